@@ -1,0 +1,70 @@
+"""How a contract's tolerance is shared out, and which rules are used to meet it."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from app.engine.arrays import Floats
+from app.engine.book import Book
+from app.engine.deals import Resolved
+from app.engine.mesh import Layout
+
+T = TypeVar("T")
+
+# Shares of the tolerance: for the rules' estimated error, and for the mass left outside the windows.
+GOAL = 0.7
+_TRUNCATION = 0.05
+# The closed forms' rounding, as a share of the largest payoff.
+_ROUNDING = 1e-12
+
+# Pieces of contract that are worked on together: enough to spread NumPy's overhead per call.
+_GROUP_PIECES = 48
+
+
+class Layouts(NamedTuple):
+    """High order where one piece runs to maturity; low order in t where coupons or a curve cut time short.
+
+    The sizes are the smallest at which most ordinary trades need no refining.
+    """
+
+    one_piece: Layout
+    many_pieces: Layout
+
+    def of(self, deal: Resolved) -> Layout:
+        return self.one_piece if len(deal.contract.pieces) == 1 else self.many_pieces
+
+
+# A CDS's remaining value has a thin layer at the barrier near expiry; a basket's payoff has none.
+CLOSE_OUT = Layouts(Layout(32, 56, 5.0), Layout(7, 36, 0.5))
+FIRST_DEFAULT = Layouts(Layout(24, 40, 4.0), Layout(8, 36, 0.5))
+
+
+def in_groups(
+    deals: Sequence[Resolved], layouts: Layouts, value: Callable[[Sequence[Resolved], Layout], list[T]]
+) -> list[T]:
+    """Value deals that share a layout together, and return the results in the deals' order."""
+    results: dict[int, T] = {}
+    for layout in layouts:
+        indices = [k for k, deal in enumerate(deals) if layouts.of(deal) is layout]
+        size = max(_GROUP_PIECES // max((len(deals[k].contract.pieces) for k in indices), default=1), 1)
+        for start in range(0, len(indices), size):
+            group = indices[start : start + size]
+            with np.errstate(all="ignore"):
+                results.update(zip(group, value([deals[k] for k in group], layout), strict=True))
+    return [results[k] for k in range(len(deals))]
+
+
+def negligible(book: Book, spread: Floats, tolerance: Floats) -> Floats:
+    """The probability that a window may leave out: even at a fair spread of 100%, it costs little."""
+    return _TRUNCATION * tolerance / (4 * _largest_payoff(book, np.maximum(spread, 1)))
+
+
+def floor(book: Book, spread: Floats, left_out: Floats, kernel_error: Floats) -> Floats:
+    """The error that refining cannot remove: the windows, the kernel's table and rounding."""
+    return (4 * left_out + 2 * kernel_error + _ROUNDING) * _largest_payoff(book, np.maximum(spread, 0.01))
+
+
+def _largest_payoff(book: Book, spread: Floats) -> Floats:
+    payoff: Floats = book.peak_discount + spread * book.riskless_annuity
+    return payoff

@@ -1,0 +1,137 @@
+"""Many contracts in flat arrays, valued in closed form against one Black-Cox name.
+
+Over a piece, each leg is a difference of single-name expectations at its two ends. Collecting those by
+date gives a list of terms, and what remains of a contract at any time is the sum of its later terms.
+All values are discounted to today, and annuities are dirty.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.engine import single_name
+from app.engine.arrays import Floats, Ints, blocks, expand
+from app.engine.contracts import Contract, Piece
+from app.engine.mesh import Span
+
+# Below this |rate × time| the annuity's closed form, which divides by the rate, gives way.
+_SMALL_RATE = 5e-3
+# A contract's value is not smooth in time this close to maturity: the last coupon is earned nearby.
+_EXPIRY_YEARS = 0.01
+
+
+def _weights(piece: Piece) -> tuple[float, float, float, float]:
+    """The piece's protection, fee, accrued and slope, with its discounting and accrual run back to 0."""
+    scale = piece.discount * math.exp(piece.rate * piece.start)
+    accrued = piece.accrued - piece.slope * piece.start
+    return scale * piece.protected, scale * piece.fee, scale * accrued, scale * piece.slope
+
+
+def _terms(piece: Piece, following: Piece | None) -> list[tuple[float, ...]]:
+    """(time, rate, coupon, *weights) of the terms at the piece's end."""
+    closing = _weights(piece)
+    if following is None:
+        return [(piece.end, piece.rate, piece.coupon, *closing)]
+    opening = _weights(following)
+    if following.rate == piece.rate:
+        return [(piece.end, piece.rate, piece.coupon, *(a - b for a, b in zip(closing, opening, strict=True)))]
+    return [
+        (piece.end, piece.rate, piece.coupon, *closing),
+        (piece.end, following.rate, 0.0, *(-weight for weight in opening)),
+    ]
+
+
+class Book:
+    def __init__(self, contracts: Sequence[Contract]) -> None:
+        self.contracts = contracts
+        self.accrues = any(contract.schedule for contract in contracts)
+        terms: list[tuple[float, ...]] = []
+        pieces: list[tuple[float, ...]] = []
+        ranges, first_piece, summary = [], [], []
+        for contract in contracts:
+            first_piece.append(len(pieces))
+            premiums = [piece.premium() for piece in contract.pieces]
+            unpaid = riskless = math.fsum(premiums)
+            starts = []
+            for piece, following, premium in zip(contract.pieces, (*contract.pieces[1:], None), premiums, strict=True):
+                starts.append(len(terms))
+                terms += _terms(piece, following)
+                pieces.append((*piece, unpaid))
+                unpaid -= premium
+            ranges += [(start, len(terms) - start) for start in starts]
+            last = contract.pieces[-1]
+            peak = max(
+                last.discount * math.exp(-last.rate * (last.end - last.start)),
+                *(p.discount for p in contract.pieces),
+            )
+            summary.append((riskless, contract.rebate, peak))
+        self._terms = np.array(terms).T
+        self._pieces = np.array(pieces).T
+        self._first_term, self._term_count = np.array(ranges).T
+        self.first_piece: Ints = np.array(first_piece)
+        #: Per contract: the annuity if nobody defaults, the rebate, and the largest discount factor.
+        self.riskless_annuity, self.rebate, self.peak_discount = np.array(summary).T
+
+    def spans(self, index: int, *, expiring: bool = True) -> list[Span]:
+        """One contract's pieces, to integrate over. `expiring` suits payoffs that are its remaining value."""
+        contract = self.contracts[index]
+        return [
+            Span(piece.start, piece.end, number, expiring and piece.end > contract.maturity - _EXPIRY_YEARS)
+            for number, piece in enumerate(contract.pieces, int(self.first_piece[index]))
+        ]
+
+    def protected(self, piece: Ints) -> Floats:
+        flags: Floats = self._pieces[Piece._fields.index("protected"), piece]
+        return flags
+
+    def on_default(self, piece: Ints, t: Floats) -> tuple[Floats, Floats, Floats]:
+        """For a default at t (rows, n): a unit of protection, the accrued paid, and the premium then unpaid."""
+        start, _, rate, discount, protected, fee, accrued, slope, _, unpaid = self._pieces[:, piece, None]
+        elapsed = t - start
+        now = discount * np.exp(-rate * elapsed)
+        flowed = fee * discount * single_name.riskless_annuity(elapsed, rate)
+        return protected * now, (accrued + slope * elapsed) * now, unpaid - flowed
+
+    def today(self, contract: Ints, distance: Floats, drift: Floats) -> tuple[Floats, Floats]:
+        """The protection leg per unit of loss and the clean annuity, for rows of (contract, name)."""
+        protection, annuity = self.remaining(
+            self.first_piece[contract], np.zeros(len(contract)), distance[:, None], drift
+        )
+        return np.maximum(protection[:, 0], 0), annuity[:, 0] - self.rebate[contract]
+
+    def remaining(self, piece: Ints, t: Floats, y: Floats, drift: Floats) -> tuple[Floats, Floats]:
+        """The protection leg and annuity left at t, within `piece`, for a name at distances y (rows, n)."""
+        first, count = self._first_term[piece], self._term_count[piece]
+        if count.max() == 1:
+            return self._evaluate(first, t, y, drift)
+        protection, annuity = np.empty_like(y), np.empty_like(y)
+        for rows in blocks(count * y.shape[1]):
+            row, term, offset = expand(first[rows], count[rows])
+            row += rows.start
+            legs = self._evaluate(term, t[row], y[row], drift[row])
+            protection[rows], annuity[rows] = (np.add.reduceat(leg, offset) for leg in legs)
+        return protection, annuity
+
+    def _evaluate(self, term: Ints, t: Floats, y: Floats, drift: Floats) -> tuple[Floats, Floats]:
+        time, rate, coupon, protected, fee, accrued, slope = self._terms[:, term, None]
+        t, drift = t[:, None], drift[:, None]
+        left = np.maximum(time - t, 1e-30)
+        scale = np.exp(-rate * t)
+        survival = 1 - single_name.default_probability(y, drift, left)
+        if slope.any() or coupon.any():
+            default, default_time = single_name.discounted_default_and_time(y, drift, left, rate)
+            annuity = coupon * survival + scale * (accrued + slope * t) * default + scale * slope * default_time
+        else:
+            default = single_name.discounted_default(y, drift, left, rate)
+            annuity = np.zeros(1)
+        if fee.any():
+            small = np.abs(rate * time)[:, 0] < _SMALL_RATE
+            flow = 1 - default - np.exp(-rate * left) * survival
+            flow /= np.where(small[:, None], 1, rate)
+            if small.any():
+                flow[small] = single_name.small_rate_annuity(
+                    y[small], drift[small], left[small], rate[small], survival[small]
+                )
+            annuity = annuity + scale * fee * flow
+        return scale * protected * default, annuity

@@ -1,0 +1,134 @@
+"""A CDS's exposure over time: expected, expected given the counterparty's default, a quantile, and the CVA so far."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from app.engine import accuracy, limits, notices
+from app.engine.arrays import Floats
+from app.engine.book import Book
+from app.engine.cds import value_cds
+from app.engine.close_out import EXPOSURE, CloseOut, Position
+from app.engine.deals import Cds, Resolved, resolve
+from app.engine.mesh import GIVEN_DEFAULT, Layout, Region, Span
+from app.engine.quadrature import integrate
+from app.engine.results import Exposure, ExposureHorizon
+from app.engine.single_name import survival_beyond
+
+_DEFAULT_HORIZONS = 20
+_ZOOMS, _ZOOM_CELLS, _ZOOM_POINTS = 5, 4, 16
+
+
+def cds_exposure(cds: Cds, *, horizons_years: Sequence[float] | None = None, confidence: float = 0.95) -> Exposure:
+    """The profile at the given times, or at 20 even steps to maturity. Raises InputError."""
+    limits.check("confidence", confidence)
+    deal = resolve(cds)
+    maturity, notional = deal.contract.maturity, deal.trade.notional
+    if horizons_years is None:
+        horizons_years = np.linspace(0, maturity, _DEFAULT_HORIZONS + 1)[1:].tolist()
+    limits.check_horizons(tuple(horizons_years))
+
+    whole = value_cds([deal])[0]
+    times = sorted({years for years in horizons_years if years < maturity})
+    rows: dict[float, list[float]] = {}
+    error = whole.error
+    if times:
+        with np.errstate(all="ignore"):
+            profile = _Profile(deal, times, np.array([cds.market.curve.discount(t) for t in times]))
+            (expected, expected_error), (given, given_error) = (
+                profile.expected(0.0),
+                profile.expected(deal.correlation),
+            )
+            cva, cva_error = profile.cumulative_cva()
+            columns = (expected, given, profile.quantiles(confidence), np.minimum(cva, whole.cva))
+        rows = dict(zip(times, (notional * np.array(columns).T).tolist(), strict=True))
+        error = max(error, expected_error, given_error, cva_error)
+    matured = [0.0, 0.0, 0.0, notional * whole.cva]
+    return Exposure(
+        horizons=tuple(ExposureHorizon(years, *rows.get(years, matured)) for years in horizons_years),
+        error_estimate=notional * error,
+        names=deal.names,
+        warnings=deal.warnings + notices.about_accuracy(error, deal.contract.tolerance),
+    )
+
+
+class _Profile:
+    """Per unit of notional, at rising times before maturity."""
+
+    def __init__(self, deal: Resolved, times: list[float], discount: Floats) -> None:
+        self._deal, self._times, self._discount = deal, times, discount
+        self._book = Book([deal.contract])
+        self._spans = self._book.spans(0)
+        self._pieces = np.searchsorted([span.end for span in self._spans], times, side="right")
+
+    def expected(self, correlation: float) -> tuple[Floats, float]:
+        """Exposure given the counterparty's default, and its error. At zero correlation the default tells nothing."""
+        spans = [[Span(t, t, piece)] for t, piece in zip(self._times, self._pieces.tolist(), strict=True)]
+        values, error, floor = self._integrate(spans, GIVEN_DEFAULT, correlation, np.minimum(self._discount, 1))
+        return values / self._discount, float((error / self._discount + floor).max())
+
+    def cumulative_cva(self) -> tuple[Floats, float]:
+        spans = [
+            [
+                Span(max(span.start, start), min(span.end, end), span.piece)
+                for span in self._spans
+                if span.start < end and span.end > start
+            ]
+            for start, end in pairwise([0.0, *self._times])
+        ]
+        share = np.full(len(spans), 1 / len(spans))
+        values, error, floor = self._integrate(spans, accuracy.CLOSE_OUT.of(self._deal), self._deal.correlation, share)
+        return self._deal.losses[1] * values.cumsum(), float(error.sum() + floor.max())
+
+    def _integrate(
+        self, spans: list[list[Span]], layout: Layout, correlation: float, share: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Each list of spans' exposure, its rules' error and its floor, to a `share` of the tolerance."""
+        deal, book = self._deal, self._book
+        side = deal.passage(1)._replace(correlation=correlation)
+        position = Position(
+            *(np.full(len(spans), value) for value in (side.other_drift, deal.losses[0], deal.spread, deal.sign))
+        )
+        tolerance = deal.contract.tolerance * share
+        left_out = accuracy.negligible(book, position.spread, tolerance)
+        regions = [Region(side, some, probability) for some, probability in zip(spans, left_out.tolist(), strict=True)]
+        integrals = integrate(regions, layout, CloseOut(book, layout, position), accuracy.GOAL * tolerance)
+        floor = accuracy.floor(book, position.spread, left_out / share, integrals.kernel_error)
+        return np.maximum(integrals.values[:, EXPOSURE], 0), integrals.error, floor
+
+    def quantiles(self, confidence: float) -> Floats:
+        levels = [
+            self._quantile(t, piece, 1 - confidence)
+            for t, piece in zip(self._times, self._pieces.tolist(), strict=True)
+        ]
+        return np.array(levels) / self._discount
+
+    def _quantile(self, t: float, piece: int, tail: float) -> float:
+        """The value exceeded with probability `tail`, or 0.
+
+        The value need not be monotone in the reference's distance. It is taken as linear between points
+        of a grid, which is refined wherever it crosses the level found so far.
+        """
+        deal = self._deal
+        x, m, time = (np.array([value]) for value in (deal.names[0].distance_to_default, deal.names[0].drift, t))
+        centre, reach = float(x[0] + m[0] * t), 8 * math.sqrt(t)
+        y = np.linspace(max(centre - reach, 0), max(centre, 0) + reach, 65)
+        level = 0.0
+        for _ in range(_ZOOMS):
+            protection, annuity = self._book.remaining(np.array([piece]), time, y[None], m)
+            value = deal.sign * (deal.losses[0] * protection[0] - deal.spread * annuity[0])
+            low, high = np.minimum(value[:-1], value[1:]), np.maximum(value[:-1], value[1:])
+            mass = np.maximum(-np.diff(survival_beyond(y, x, m, time)), 0)
+            # Each level is paired with one just under it, so that a flat stretch makes a step.
+            levels = np.unique(np.concatenate((value, value - 1e-13 * np.abs(value).max(), [0.0])))[::-1]
+            above = np.clip((high - levels[:, None]) / np.maximum(high - low, 1e-300), 0, 1) @ mass
+            if above[-1] <= tail:
+                return 0.0
+            level = float(np.interp(tail, above, levels))
+            # Neighbours too, since the value may peak between two points.
+            near = np.convolve((low <= level) & (level <= high), np.ones(3), mode="same") > 0
+            widest = np.argsort(-(high - low) * near)[: min(int(near.sum()), _ZOOM_CELLS)]
+            y = np.unique(np.concatenate((y, np.linspace(y[widest], y[widest + 1], _ZOOM_POINTS + 1)[1:-1].ravel())))
+        return max(level, 0.0)

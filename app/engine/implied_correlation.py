@@ -1,0 +1,95 @@
+"""The correlation at which a first-to-default swap's spread is fair.
+
+The fair spread usually falls as correlation rises, but with unequal recoveries it need not. So the whole
+range is scanned, its extremes are refined, and every crossing is solved.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from app.engine import limits, notices
+from app.engine.basket import BasketValue, value_baskets
+from app.engine.deals import Basket, Resolved, Trade, resolve
+from app.engine.errors import InputError
+from app.engine.names import Name
+from app.engine.rates import Market
+from app.engine.results import ImpliedCorrelation, Notice
+from app.engine.roots import bracketed_root
+
+_SCAN_POINTS, _ZOOMS = 17, 6
+
+
+class _Scan:
+    """The basket's legs at the correlations tried so far."""
+
+    def __init__(self, deal: Resolved) -> None:
+        self._deal = deal
+        self.values: dict[float, BasketValue] = {}
+
+    def add(self, correlations: Iterable[float]) -> None:
+        low, high = limits.RANGES["correlation"]
+        fresh = sorted({min(max(correlation, low), high) for correlation in correlations} - self.values.keys())
+        self.values.update(zip(fresh, value_baskets([replace(self._deal, correlation=c) for c in fresh]), strict=True))
+
+    def price(self, correlation: float) -> float:
+        low, high = limits.RANGES["correlation"]
+        self.add([correlation])
+        value = self.values[min(max(correlation, low), high)]
+        return value.default - self._deal.spread * value.annuity
+
+    def fair_spread(self, correlation: float) -> float:
+        value = self.values[correlation]
+        return value.default / max(value.annuity, 1e-30)
+
+    def extreme(self, sign: float) -> float:
+        """The greatest fair spread, or with sign −1 the least."""
+        for zoom in range(_ZOOMS + 1):
+            tried = sorted(self.values)
+            best = max(range(len(tried)), key=lambda k: sign * self.fair_spread(tried[k]))
+            around = tried[max(best - 1, 0) : best + 2]
+            prices = [self.price(correlation) for correlation in around]
+            if zoom == _ZOOMS or len(around) < 3 or max(prices) - min(prices) < self._deal.contract.tolerance:
+                break
+            self.add(np.linspace(around[0], around[2], 8)[1:-1].tolist())
+        return self.fair_spread(tried[best])
+
+
+def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) -> ImpliedCorrelation:
+    """Raises InputError, with the attainable range, if no correlation makes the trade's spread fair."""
+    deal = resolve(Basket(trade=trade, names=names, correlation=0.0, market=market))
+    tolerance = deal.contract.tolerance
+    low, high = limits.RANGES["correlation"]
+    scan = _Scan(deal)
+    # Even in the wedge's angle, which crowds the points where the spread moves fastest.
+    scan.add([low, high, *np.sin(np.linspace(math.asin(low), math.asin(high), _SCAN_POINTS)[1:-1]).tolist()])
+    attainable = (1e4 * scan.extreme(-1), 1e4 * scan.extreme(1))
+
+    # Prices within the tolerance of zero have no sign to trust, so crossings are sought between the others.
+    signed = [(c, price) for c in sorted(scan.values) if abs(price := scan.price(c)) > tolerance / 10]
+    roots = [
+        bracketed_root(scan.price, (a, b), (at_a, at_b), tolerance=tolerance * 1e-5)
+        for (a, at_a), (b, at_b) in pairwise(signed)
+        if (at_a > 0) != (at_b > 0)
+    ] or [min(scan.values, key=lambda c: (abs(scan.price(c)), abs(c)))]
+    correlation = min(roots, key=abs)
+    if abs(scan.price(correlation)) > max(tolerance, scan.values[correlation].error):
+        raise InputError(
+            ("trade", "spread_bp"),
+            f"no correlation makes {trade.spread_bp:g} bp fair; the attainable range is {attainable[0]:.4f} "
+            f"to {attainable[1]:.4f} bp for correlations from {low} to {high}",
+        )
+
+    warnings = deal.warnings + notices.about_accuracy(scan.values[correlation].error, tolerance, field="correlation")
+    if len(roots) > 1:
+        message = (
+            f"the spread is fair at each of {', '.join(f'{root:.6f}' for root in roots)}; given is the nearest to 0"
+        )
+        warnings += (Notice("several_correlations", "correlation", message),)
+    if abs(scan.price(correlation + 0.01) - scan.price(correlation - 0.01)) < 2 * tolerance:
+        message = "the price hardly depends on correlation here: 0.01 either way is as fair, within the tolerance"
+        warnings += (Notice("weak_correlation", "correlation", message),)
+    return ImpliedCorrelation(correlation, attainable, deal.names, warnings)

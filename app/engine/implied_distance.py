@@ -1,0 +1,33 @@
+"""The distance to default at which a single-name CDS has a given value."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.arrays import Floats
+from app.engine.book import Book
+from app.engine.roots import falling_roots
+
+
+class Target(NamedTuple):
+    """Protection under the book's `contract`, with this loss and coupon, is worth `value` today, clean."""
+
+    contract: int
+    loss: float
+    coupon: float
+    value: float = 0.0
+
+
+def implied_distance(book: Book, target: Target, drift: Floats, guess: Floats, bounds: tuple[float, float]) -> Floats:
+    """One distance per drift; NaN where none within `bounds` meets the target."""
+    piece, today = book.first_piece[target.contract].repeat(len(drift)), np.zeros(len(drift))
+
+    def excess(log_distance: Floats) -> Floats:
+        protection, annuity = book.remaining(piece, today, np.exp(log_distance), drift)
+        received = target.loss * protection + max(-target.value, 0)
+        paid = target.coupon * (annuity - book.rebate[target.contract]) + max(target.value, 0)
+        # In logs, because the protection leg spans hundreds of orders of magnitude.
+        return np.log(np.maximum(received, 1e-300) / np.maximum(paid, 1e-200))
+
+    return np.exp(falling_roots(excess, np.log(guess), math.log(bounds[0]), math.log(bounds[1])))
