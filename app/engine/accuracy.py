@@ -8,7 +8,7 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.book import Book
 from app.engine.deals import Resolved
-from app.engine.mesh import Layout
+from app.engine.mesh import TO_LAYER, Layout
 
 T = TypeVar("T")
 
@@ -36,8 +36,8 @@ class Layouts(NamedTuple):
 
 
 # A CDS's remaining value has a thin layer at the barrier near expiry; a basket's payoff has none.
-CLOSE_OUT = Layouts(Layout(32, 56, 5.0), Layout(7, 36, 0.5))
-FIRST_DEFAULT = Layouts(Layout(24, 40, 4.0), Layout(8, 36, 0.5))
+CLOSE_OUT = Layouts(Layout(28, 52, 4.0, TO_LAYER), Layout(8, 36, 0.7))
+FIRST_DEFAULT = Layouts(Layout(24, 40, 4.0), Layout(8, 36, 0.6))
 
 
 def in_groups(

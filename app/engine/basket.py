@@ -26,17 +26,18 @@ class BasketValue(NamedTuple):
 
 
 class _FirstDefault:
-    """The protection paid and the premium lost at a first default. Neither depends on the survivor."""
+    """The protection paid at a first default, and the premium lost. Neither depends on the survivor."""
 
     functions = 2
 
-    def __init__(self, book: Book, layout: Layout, cost: Floats) -> None:
-        self._book, self._layout, self._cost = book, layout, cost
+    def __init__(self, book: Book, layout: Layout, cost: Floats, written_off: Floats) -> None:
+        """`written_off` is, per region, the premium that is counted as lost from the start."""
+        self._book, self._layout, self._cost, self._written_off = book, layout, cost, written_off
 
     def sample(self, nodes: Nodes) -> tuple[Floats, ...]:
         density, error = integral_and_error(nodes.weight, self._layout.distance)
         protection, accrued, unpaid = self._book.on_default(nodes.piece, nodes.t)
-        payoffs = np.stack((protection, unpaid - accrued), axis=1)
+        payoffs = np.stack((protection, unpaid - accrued - self._written_off[nodes.region, None]), axis=1)
         cost = self._cost[nodes.region]
         return payoffs * density[:, None], cost, error * (np.abs(payoffs) * cost[:, :, None]).sum(axis=1)
 
@@ -63,31 +64,37 @@ def value_baskets(deals: Sequence[Resolved]) -> list[BasketValue]:
 
 
 def _value(deals: Sequence[Resolved], layout: Layout) -> list[BasketValue]:
+    """Regions 2k and 2k + 1 are deal k's names defaulting first."""
     book = Book([deal.contract for deal in deals])
-    spread, years, tolerance = np.array(
-        [(deal.spread, deal.contract.pieces[-1].end, deal.contract.tolerance) for deal in deals]
-    ).T
-    left_out = accuracy.negligible(book, spread, tolerance)
-    # Regions 2k and 2k + 1 are deal k's names defaulting first.
-    regions = []
-    for k, (deal, probability) in enumerate(zip(deals, left_out.tolist(), strict=True)):
-        spans = book.spans(k, expiring=False)
-        regions += [Region(deal.passage(side), spans, probability / 2) for side in (0, 1)]
-    x, m = np.array([region.passage[:2] for region in regions]).reshape(-1, 2, 2).transpose(2, 0, 1)
+    spread, years, tolerance = np.array([(d.spread, d.contract.pieces[-1].end, d.contract.tolerance) for d in deals]).T
+    sides = [deal.passage(side) for deal in deals for side in (0, 1)]
+    x, m = np.array([side[:2] for side in sides]).reshape(-1, 2, 2).transpose(2, 0, 1)
     loss = np.array([deal.losses for deal in deals])
     alone = default_probability(x, m, years[:, None])
 
-    # The annuity's error also counts at the fair spread, which is near the names' hazard rates together.
-    hazard = -np.log1p(-np.minimum(alone, 1)).sum(axis=1) / years
-    annuity_cost = spread_cost(np.maximum(spread, hazard))
+    # The annuity's error also counts at the fair spread, for which each name's rough life gives a guess.
+    riskless = book.riskless_annuity[:, None]
+    life = np.minimum(np.minimum(riskless, x * np.sqrt(riskless)), x / np.maximum(-m, 1e-30))
+    # Two names near their barriers, pulling apart, last only about x1·x2 between them.
+    guess = (loss * alone / life).sum(axis=1) + alone.min(axis=1) / x.prod(axis=1)
+    annuity_cost = spread_cost(np.maximum(spread, guess))
+    # When a name is sure to default, the annuity is the premium paid until the first default. Taking the
+    # premium lost from the riskless annuity would cancel.
+    written_off = np.where(alone.max(axis=1) > 1 - 1e-13, book.riskless_annuity, 0)
+
+    left_out = accuracy.negligible(book, annuity_cost, tolerance)
+    spans = [book.spans(k, expiring=False) for k in range(len(deals))]
+    halves = (left_out / 2).tolist()
+    regions = [Region(side, spans[k // 2], halves[k // 2]) for k, side in enumerate(sides)]
     cost = np.stack((loss.ravel(), annuity_cost.repeat(2)), axis=1)
-    integrals = integrate(regions, layout, _FirstDefault(book, layout, cost), (accuracy.GOAL / 2 * tolerance).repeat(2))
+    integrand = _FirstDefault(book, layout, cost, written_off.repeat(2))
+    integrals = integrate(regions, layout, integrand, (accuracy.GOAL / 2 * tolerance).repeat(2))
 
     protection, lost = integrals.values.reshape(-1, 2, 2).transpose(2, 0, 1)
     kernel_error = (integrals.kernel_error.reshape(-1, 2) * alone).sum(axis=1)
     columns = (
         (loss * np.maximum(protection, 0)).sum(axis=1),
-        book.riskless_annuity - book.rebate - lost.sum(axis=1),
+        book.riskless_annuity - written_off - book.rebate - lost.sum(axis=1),
         integrals.error.reshape(-1, 2).sum(axis=1) + accuracy.floor(book, spread, left_out, kernel_error),
     )
     return [BasketValue(*row) for row in np.array(columns).T.tolist()]
@@ -96,13 +103,15 @@ def _value(deals: Sequence[Resolved], layout: Layout) -> list[BasketValue]:
 def _report(deal: Resolved, value: BasketValue) -> BasketPrice:
     notional, annuity = deal.trade.notional, max(value.annuity, 0.0)
     buyer_value = value.default - deal.spread * value.annuity
-    warnings = deal.warnings + notices.about_accuracy(value.error, deal.contract.tolerance)
+    fair_spread_bp = 1e4 * value.default / annuity if annuity else None
     return BasketPrice(
         legs=BasketLegs(notional * value.default, notional * deal.spread * annuity, annuity),
         fair_price=notional * deal.sign * buyer_value + 0.0,
-        fair_spread_bp=1e4 * value.default / annuity if annuity else None,
+        fair_spread_bp=fair_spread_bp,
         error_estimate=notional * value.error,
         names=deal.names,
-        warnings=warnings if annuity else (*warnings, notices.no_fair_spread("fair_spread_bp")),
+        warnings=deal.warnings
+        + notices.about_accuracy(value.error, deal.contract.tolerance)
+        + notices.about_fair_spread(fair_spread_bp, "fair_spread_bp"),
         contract=deal.terms(buyer_value),
     )

@@ -98,30 +98,20 @@ def _report(deal: Resolved, value: CdsValue) -> CdsPrice:
     standard_default, annuity = notional * value.standard_default, max(value.risky_annuity, 0.0)
     paper_price = standard_default + cva - notional * deal.spread * value.risky_annuity
 
-    spreads = {
-        "close_out": value.close_out_spread,
-        "risk_free": value.protection / value.annuity if value.annuity > 0 else np.nan,
-    }
-    if buyer:
-        spreads["blanchet_patras"] = value.paper_spread
-    found = {name: 1e4 * spread for name, spread in spreads.items() if spread >= 0}
+    par = value.protection / value.annuity if value.annuity > 0 else np.nan
+    spreads = CdsSpreads(*(1e4 * s if s >= 0 else None for s in (value.close_out_spread, par, value.paper_spread)))
+    warnings = deal.warnings + notices.about_accuracy(value.error, deal.contract.tolerance)
+    for name, spread_bp in vars(spreads).items():
+        if buyer or name != "blanchet_patras":
+            warnings += notices.about_fair_spread(spread_bp, f"fair_spread_bp.{name}")
+    total_default = standard_default + cva if buyer else None
     return CdsPrice(
-        legs=CdsLegs(
-            standard_default,
-            cva,
-            standard_default + cva if buyer else None,
-            notional * deal.spread * annuity,
-            annuity,
-        ),
+        legs=CdsLegs(standard_default, cva, total_default, notional * deal.spread * annuity, annuity),
         fair_price=CdsPrices(risk_free - cva, risk_free, paper_price if buyer else None),
-        fair_spread_bp=CdsSpreads(found.get("close_out"), found.get("risk_free"), found.get("blanchet_patras")),
+        fair_spread_bp=spreads,
         cva=cva,
         error_estimate=notional * value.error,
         names=deal.names,
-        warnings=(
-            *deal.warnings,
-            *notices.about_accuracy(value.error, deal.contract.tolerance),
-            *(notices.no_fair_spread(f"fair_spread_bp.{name}") for name in spreads if name not in found),
-        ),
+        warnings=warnings,
         contract=deal.terms(buyer_value),
     )

@@ -20,8 +20,8 @@ from app.engine.rules import integral_and_error
 # The integrals, in order. With fair spreads, the exposures at those two follow.
 LOST_PROTECTION, LOST_ANNUITY, EXPOSURE = range(3)
 
-# An annuity's tolerance is 100 times a price's; a fair spread past the largest allowed cannot be traded.
-_SPREAD_COST_RANGE = (0.01, 10.0)
+# An annuity's tolerance is 100 times a price's. The cap keeps an absurd spread from asking the impossible.
+_SPREAD_COST_RANGE = (0.01, 1e4)
 _MAX_NEWTON_STEPS = 60
 
 
@@ -119,7 +119,7 @@ class CloseOutWithFairSpreads(CloseOut):
         self._start = np.where(annuity > 0, protection / annuity, 0)
         #: (2, regions), and whether each was found.
         self.fair_spreads: Floats = np.array((self._start, self._start))
-        self.found: Flags = np.array((annuity > 0, annuity > 0))
+        self.found: Flags = np.array((annuity > 0, (annuity > 0) & (position.sign > 0)))
 
     def across(self, region: Ints, samples: Sequence[Floats]) -> Rows:
         sign = self._position.sign

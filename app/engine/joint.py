@@ -10,7 +10,7 @@ from app.engine import limits, notices, single_name
 from app.engine.arrays import Floats, Ints
 from app.engine.calibration import anchor_quote
 from app.engine.deals import Basket, passage
-from app.engine.mesh import GIVEN_DEFAULT, Layout, Nodes, Region, Span
+from app.engine.mesh import GIVEN_DEFAULT, TO_LAYER, Layout, Nodes, Region, Span
 from app.engine.names import Name, resolve_name
 from app.engine.quadrature import Rows, integrate
 from app.engine.quotes import Quoted
@@ -20,7 +20,7 @@ from app.engine.rules import integral_and_error
 
 _TOLERANCE, _CORRELATION_TOLERANCE = 1e-9, 1e-5
 _GOAL = _TOLERANCE / 4
-_LAYOUT = Layout(32, 56, 4.0)
+_LAYOUT = Layout(32, 56, 4.0, TO_LAYER)
 _FIRST, _BOTH, _ONLY = range(3)
 
 

@@ -19,7 +19,7 @@ from app.engine.arrays import Floats, Ints, expand
 
 # ln z is tabulated over unit segments. Below them R is a power of z; above, 1.
 _LOW, _HIGH = -14, 22
-_POINTS = 16
+_POINTS = 18
 # Each segment is cut into pieces that carry a polynomial of this many coefficients.
 _PIECES, _COEFFICIENTS = 16, 6
 _PIECE_ERROR = 1e-11

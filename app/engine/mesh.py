@@ -22,6 +22,18 @@ from app.engine.rules import Rule, lobatto
 from app.engine.single_name import default_density
 
 
+# Polynomial maps of [0, 1] onto itself that put nodes where they are needed. Any rising map gives the same
+# integral; these coefficients were tuned for the fewest nodes on ordinary trades.
+Stretch = tuple[float, ...]
+_EVEN: Stretch = (0, 1)
+_TO_EXPIRY: Stretch = (0, 0, 0.25, 4.05, -6.2, 2.9)
+_TO_MIDDLE: Stretch = (0, 1.6, -1.8, 1.2)
+# Cubes, since the density goes like y^(κ − 1) at y = 0 and κ nears 1 at high correlation. The second
+# suits a payoff that has a thin layer of its own there.
+TO_BARRIER: Stretch = (0, 0, 0, 3.8, -5.6, 2.8)
+TO_LAYER: Stretch = (0, 0, 0, 1.8, -3.8, 4.5, -1.5)
+
+
 class Passage(NamedTuple):
     """One side of the wedge: the defaulter reaches its barrier while the other name is alive."""
 
@@ -52,11 +64,12 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """The sizes of a cell's two rules, and the greatest width in ln t of a first panel."""
+    """The sizes of a cell's two rules, the greatest width in ln t of a first panel, and the map near y = 0."""
 
     time_nodes: int
     distance_nodes: int
     panel_width: float
+    near_barrier: Stretch = TO_BARRIER
 
     @property
     def time(self) -> Rule:
@@ -84,25 +97,16 @@ class Nodes:
 
 # A cell is a row of these: t = END·exp(−WIDTH·stretch(v)) for v in [V0, V1], and y runs over the part
 # [U0, U1] of its window, likewise stretched.
-REGION, PIECE, END, WIDTH, STRETCH, V0, V1, U0, U1 = range(9)
+REGION, PIECE, END, WIDTH, EXPIRES, V0, V1, U0, U1 = range(9)
 
-# Maps of [0, 1] onto itself, as coefficients, tuned for the fewest nodes on ordinary trades.
-_EVEN, _TO_EXPIRY, _TO_BARRIER, _TO_MIDDLE = range(4)
-_STRETCHES = [
-    (0, 1),
-    (0, 0, 1.5, 1, -3.5, 2),
-    # A cube, since the integrand goes like y^(κ − 1) at y = 0 and κ nears 1 at high correlation.
-    (0, 0, 0, 3.4, -4.8, 2.4),
-    (0, 1.3, -0.9, 0.6),
-]
 # The barrier no longer matters when the normal factor's mean is this many deviations from it.
-_CLEAR = 4.5
+_CLEAR = 4.7
 
 
 @lru_cache(maxsize=4096)
-def _stretched(count: int, stretch: int, start: float, end: float) -> Floats:
+def _stretched(count: int, stretch: Stretch, start: float, end: float) -> Floats:
     """The map and its Jacobian, (2, count), at the nodes of a rule on [start, end]."""
-    curve = Polynomial(_STRETCHES[stretch])
+    curve = Polynomial(stretch)
     points = start + (end - start) * lobatto(count).nodes
     return np.array((curve(points), curve.deriv()(points) * (end - start)))
 
@@ -136,7 +140,7 @@ class Mesh:
 
     def _first_panels(self, region: Region) -> Iterator[tuple[float, ...]]:
         if self._conditional:
-            yield from ((span.piece, span.end, 0.0, _EVEN) for span in region.spans)
+            yield from ((span.piece, span.end, 0.0, False) for span in region.spans)
             return
         earliest, latest = _time_window(region)
         for span in region.spans:
@@ -145,15 +149,15 @@ class Mesh:
                 width = math.log(end / start)
                 count = math.ceil(width / self.layout.panel_width)
                 for k in reversed(range(count)):
-                    stretch = _TO_EXPIRY if span.expires and k == 0 and end == span.end else _EVEN
-                    yield span.piece, end * math.exp(-width * k / count), width / count, stretch
+                    expires = span.expires and k == 0 and end == span.end
+                    yield span.piece, end * math.exp(-width * k / count), width / count, expires
 
     def nodes(self, cells: Floats) -> Nodes:
         region, piece = cells[:, REGION].astype(np.intp), cells[:, PIECE].astype(np.intp)
         x, m, deviation, across, across_drift, radius, reach = self._parameters[:, region, None]
         nt, ny = self.layout.time_nodes, self.layout.distance_nodes
-        ranges = cells[:, STRETCH:].tolist()
-        along = np.array([_stretched(nt, int(stretch), v0, v1) for stretch, v0, v1, _, _ in ranges])
+        ranges = cells[:, EXPIRES:].tolist()
+        along = np.array([_stretched(nt, _TO_EXPIRY if expires else _EVEN, v0, v1) for expires, v0, v1, _, _ in ranges])
         along *= cells[:, WIDTH, None, None]
         t = cells[:, END, None] * np.exp(-along[:, 0])
         time_weight = 1.0 if self._conditional else along[:, 1] * t * default_density(x, m, t)
@@ -163,7 +167,9 @@ class Mesh:
         centre = across / root + across_drift * root
         low = np.maximum(centre - reach, 0)
         width = np.maximum(centre + reach, 0.5) - low
-        stretches = np.array([_stretched(ny, kind, *row[3:]) for row in ranges for kind in (_TO_BARRIER, _TO_MIDDLE)])
+        stretches = np.array(
+            [_stretched(ny, kind, *row[3:]) for row in ranges for kind in (self.layout.near_barrier, _TO_MIDDLE)]
+        )
         chosen = np.arange(0, len(stretches), 2)[:, None] + (centre > _CLEAR)
         w, jacobian = stretches[:, 0].take(chosen, axis=0), stretches[:, 1].take(chosen, axis=0)
         w *= width[:, :, None]

@@ -9,6 +9,8 @@ from app.engine.results import Notice, QuoteFit
 
 Notices = tuple[Notice, ...]
 
+# Above this a fair spread multiplies the annuity's last digits past the price tolerance.
+_STEEPEST_FAIR_SPREAD_BP = 5e6
 _USUAL_RATES = (-0.05, 0.2)
 # A miss is large when it passes both of these.
 _POOR_FIT_BP, _POOR_FIT_SHARE = 5.0, 0.1
@@ -57,6 +59,11 @@ def about_accuracy(error: float, tolerance: float, *, field: str = "error_estima
     return (Notice("accuracy_not_reached", field, message),)
 
 
-def no_fair_spread(field: str) -> Notice:
-    message = "no spread makes this price zero: the accrued premium refunded outweighs the premium to come"
-    return Notice("no_fair_spread", field, message)
+def about_fair_spread(spread_bp: float | None, field: str) -> Notices:
+    if spread_bp is None:
+        message = "no spread makes this price zero: the accrued premium refunded outweighs the premium to come"
+        return (Notice("no_fair_spread", field, message),)
+    if spread_bp > _STEEPEST_FAIR_SPREAD_BP:
+        message = "default is hours away: at so large a spread the price may miss zero by more than the tolerance"
+        return (Notice("accuracy_not_reached", field, message),)
+    return ()
