@@ -129,7 +129,8 @@ class CloseOutWithFairSpreads(CloseOut):
 
         def totals(rows: Floats) -> Floats:
             """Integrate (2, cells, nt) along t, by region."""
-            return np.bincount(slots, (rows * time_weights).sum(axis=2).ravel(), 2 * count).reshape(2, count)
+            sums = np.bincount(slots, (rows * time_weights).sum(axis=2).ravel(), 2 * count)
+            return np.asarray(sums, dtype=np.float64).reshape(2, count)
 
         # Each price is level − spread·annuity + factor·exposure, signed as the buyer's.
         lost_protection, lost_annuity = totals(samples[0][:, :2].swapaxes(0, 1))

@@ -28,6 +28,7 @@ def implied_distance(book: Book, target: Target, drift: Floats, guess: Floats, b
         received = target.loss * protection + max(-target.value, 0)
         paid = target.coupon * (annuity - book.rebate[target.contract]) + max(target.value, 0)
         # In logs, because the protection leg spans hundreds of orders of magnitude.
-        return np.log(np.maximum(received, 1e-300) / np.maximum(paid, 1e-200))
+        log_ratio: Floats = np.log(np.maximum(received, 1e-300) / np.maximum(paid, 1e-200))
+        return log_ratio
 
     return np.exp(falling_roots(excess, np.log(guess), math.log(bounds[0]), math.log(bounds[1])))

@@ -104,7 +104,8 @@ def _diffraction(alpha: Floats, theta: Floats) -> Floats:
     damping = np.exp(-np.minimum((1 + np.cos(theta)) * grid.large_z[:_DIFFRACTED_POINTS], 100))
     g *= grid.steps
     integral = (g[:, None, grid.flat :] @ grid.laplace)[:, 0] + g[:, : grid.flat].sum(axis=1, keepdims=True)
-    return np.multiply(integral, damping / (2 * alpha))
+    values: Floats = integral * damping / (2 * alpha)
+    return values
 
 
 def _resummation(alpha: Floats, theta: Floats) -> Floats:

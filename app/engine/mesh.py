@@ -21,7 +21,6 @@ from app.engine.kernel import Kernel
 from app.engine.rules import Rule, lobatto
 from app.engine.single_name import default_density
 
-
 # Polynomial maps of [0, 1] onto itself that put nodes where they are needed. Any rising map gives the same
 # integral; these coefficients were tuned for the fewest nodes on ordinary trades.
 Stretch = tuple[float, ...]

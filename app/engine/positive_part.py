@@ -42,7 +42,7 @@ def positive_part(sampled: Sampled, sign: Floats, spread: Floats, rule: Rule) ->
         # ln(protection / premium) is nearer to a straight line than their difference is.
         log_ratio = np.log1p(ends / (spread.ravel()[line] * sampled.annuity[row, around]))
         before, after = np.where(np.isfinite(log_ratio[0] - log_ratio[1]), log_ratio, ends)
-        basis, miss = _zero(values, before / (before - after), *rule.nodes[around], rule)
+        basis, miss = _zero(values, before / (before - after), rule.nodes[node], rule.nodes[node + 1], rule)
         at_zero = np.einsum("ijk,ik->ji", sampled.integrals[row], basis)
         at_zero[:2] *= np.where(ends[0] > 0, 1.0, -1.0)
         at_zero[2] = np.abs(at_zero[2]) * miss

@@ -7,7 +7,7 @@ They are cheap because all the moves are valued in one pass, without fair spread
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,6 @@ from app.engine.implied_distance import Target, implied_distance
 from app.engine.names import Name
 from app.engine.quotes import Quoted, widened
 from app.engine.results import Change, Notice, Risk
-
-Deal = TypeVar("Deal", Cds, Basket)
 
 _BASIS_POINT = 1e-4
 _PERCENT = 0.01
@@ -97,18 +95,19 @@ def _report(
     )
 
 
-def _moves(deal: Deal) -> tuple[Resolved, list[_Move]]:
+def _moves(deal: Cds | Basket) -> tuple[Resolved, list[_Move]]:
     """The deal, then moved in each name's spread, each name's recovery, the rates and the correlation."""
     base = resolve(deal)
 
-    def rates(direction: float) -> Deal:
+    def rates(direction: float) -> Cds | Basket:
         return replace(deal, market=replace(deal.market, curve=deal.market.curve.shifted(direction * _BASIS_POINT)))
 
-    def correlation(direction: float) -> Deal:
+    def correlation(direction: float) -> Cds | Basket:
         return replace(deal, correlation=_stepped(deal.correlation, direction))
 
-    moves = [_spread_move(deal, base, k) for k in (0, 1)] + [_recovery_move(deal, k) for k in (0, 1)]
-    return base, [*moves, _up_or_else_down(rates), _up_or_else_down(correlation)]
+    spreads = (_spread_move(deal, base, 0), _spread_move(deal, base, 1))
+    recoveries = (_recovery_move(deal, 0), _recovery_move(deal, 1))
+    return base, [*spreads, *recoveries, _up_or_else_down(rates), _up_or_else_down(correlation)]
 
 
 def _stepped(value: float, direction: float) -> float:
@@ -122,13 +121,13 @@ def _up_or_else_down(moved: Callable[[float], Cds | Basket]) -> _Move:
     return _Move(resolve(moved(-1.0)), -1.0)
 
 
-def _with_name(deal: Deal, k: int, change: Callable[[], Name]) -> Deal:
+def _with_name(deal: Cds | Basket, k: int, change: Callable[[], Name]) -> Cds | Basket:
     with inside(*deal.name_paths[k]):
         name = change()
     return deal.with_names((name, deal.names[1]) if k == 0 else (deal.names[0], name))
 
 
-def _recovery_move(deal: Deal, k: int) -> _Move:
+def _recovery_move(deal: Cds | Basket, k: int) -> _Move:
     name = deal.names[k]
     return _up_or_else_down(
         lambda direction: _with_name(
@@ -137,7 +136,7 @@ def _recovery_move(deal: Deal, k: int) -> _Move:
     )
 
 
-def _spread_move(deal: Deal, base: Resolved, k: int) -> _Move:
+def _spread_move(deal: Cds | Basket, base: Resolved, k: int) -> _Move:
     name = deal.names[k]
     if isinstance(name, Quoted):
         return _up_or_else_down(lambda direction: _with_name(deal, k, lambda: widened(name, deal.market, direction)))
