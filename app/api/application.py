@@ -1,0 +1,90 @@
+"""The application: its workers, its routes and its pages."""
+
+import json
+import re
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import fastapi_offline
+from fastapi import FastAPI, Request, Response
+from fastapi.staticfiles import StaticFiles
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from starlette.exceptions import HTTPException
+
+from app.api import openapi, tasks
+from app.api.middleware import Observed
+from app.api.routes import add_pricing_routes, problem_response
+from app.runtime.admission import Admission
+from app.runtime.metrics import Metrics
+from app.runtime.pool import Pool
+from app.runtime.settings import Settings
+
+_WEB = Path(__file__).parent.parent / "web"
+_SWAGGER = Path(fastapi_offline.__file__).parent / "static"
+# The pages link by relative addresses alone, so they work under any prefix, and load nothing from elsewhere.
+_PAGES = {"/": "index.html", "/docs": "docs.html"}
+_PAGE_POLICY = {"Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"}
+_PREFIX = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*){1,8}")
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """Start-up ends when every worker is warm."""
+    settings = settings or Settings()
+    pool = Pool(settings.workers, warm_up=tasks.warm_up, time_limit=settings.time_limit_seconds)
+    admission = Admission(max_requests=settings.workers + settings.max_queue, max_batches=settings.max_batches)
+    metrics = Metrics(pool)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        openapi.schema()
+        async with pool:
+            yield
+
+    app = FastAPI(lifespan=lifespan, openapi_url=None, redirect_slashes=False)
+    app.state.admission = admission
+    add_pricing_routes(app, settings, pool, admission)
+
+    async def live(_: Request) -> Response:
+        return Response(b'{"status":"ok"}', media_type="application/json")
+
+    async def ready(request: Request) -> Response:
+        if admission.stopping:
+            return problem_response("stopping")
+        return await live(request) if pool.warm else problem_response("not_ready")
+
+    async def scrape(_: Request) -> Response:
+        return Response(generate_latest(metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+    readable = {"/health/live": live, "/health/ready": ready, "/metrics": scrape, "/openapi.json": _schema}
+    for path, endpoint in (readable | {path: _page(name) for path, name in _PAGES.items()}).items():
+        app.add_route(path, endpoint, methods=["GET"])
+    app.mount("/assets/swagger", StaticFiles(directory=_SWAGGER))
+    app.mount("/assets", StaticFiles(directory=_WEB / "assets"))
+
+    app.add_exception_handler(HTTPException, _no_such_route)
+    app.add_middleware(Observed, metrics=metrics, routes={*openapi.schema()["paths"], *readable, *_PAGES})
+    return app
+
+
+def _page(name: str) -> Callable[[Request], Awaitable[Response]]:
+    page = (_WEB / name).read_bytes()
+
+    async def show(_: Request) -> Response:
+        return Response(page, headers=_PAGE_POLICY, media_type="text/html")
+
+    return show
+
+
+async def _schema(request: Request) -> Response:
+    """Behind a gateway that names its path prefix, the schema tells clients to call through it."""
+    prefix = request.headers.get("x-forwarded-prefix", "").rstrip("/")
+    servers = {"servers": [{"url": prefix}]} if _PREFIX.fullmatch(prefix) else {}
+    return Response(json.dumps(openapi.schema() | servers), media_type="application/json")
+
+
+async def _no_such_route(_: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    response = problem_response("method_not_allowed" if error.status_code == 405 else "not_found")
+    response.headers.update(error.headers or {})
+    return response

@@ -1,0 +1,119 @@
+"""The table of operations. It serves the routes, the batch and the schema alike."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from app import engine
+from app.api import examples, requests
+from app.api.fields import Model
+from app.engine import results
+from app.engine.basket import price_resolved_baskets
+from app.engine.cds import price_resolved_cds
+from app.engine.deals import Resolved, resolve
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    name: str
+    tag: str
+    summary: str
+    description: str
+    request: type[Model]
+    result: type
+    examples: examples.Examples
+    #: Takes the request. Gives the result or, if there is a `finish`, a deal for that.
+    start: Callable[[Any], Any]
+    #: Prices many deals at once.
+    finish: Callable[[Sequence[Resolved]], Sequence[object]] | None = None
+
+
+_RISK = "Each is the change for an upward move; the response schema says what moves and what is held."
+
+OPERATIONS: dict[str, Operation] = {
+    "/v1/cds/price": Operation(
+        name="price_cds",
+        tag="CDS",
+        summary="Price a CDS whose counterparty can default",
+        description="Trade on `close_out`: the risk-free price less the CVA. `blanchet_patras` is the paper's "
+        "theorem, which adds the expected loss as if it were received, so it can pass the risk-free price.",
+        request=requests.CdsRequest,
+        result=results.CdsPrice,
+        examples=examples.CDS,
+        start=lambda request: resolve(request.deal()),
+        finish=price_resolved_cds,
+    ),
+    "/v1/cds/risk": Operation(
+        name="cds_risk",
+        tag="CDS",
+        summary="Sensitivities of the close-out price and the CVA",
+        description=_RISK,
+        request=requests.CdsRequest,
+        result=results.Risk,
+        examples=examples.CDS,
+        start=lambda request: engine.cds_risk(request.deal()),
+    ),
+    "/v1/cds/exposure": Operation(
+        name="cds_exposure",
+        tag="CDS",
+        summary="Exposure to the counterparty over time",
+        description="Wrong-way risk is the gap between `epe_given_default` and `epe`. From maturity on, "
+        "exposure is 0 and `cumulative_cva` is the price route's `cva`.",
+        request=requests.ExposureRequest,
+        result=results.Exposure,
+        examples=examples.EXPOSURE,
+        start=requests.ExposureRequest.exposure,
+    ),
+    "/v1/first-to-default/price": Operation(
+        name="price_basket",
+        tag="First-to-default",
+        summary="Price a first-to-default swap on two names",
+        description="Protection pays at the first default, at that name's own recovery.",
+        request=requests.BasketRequest,
+        result=results.BasketPrice,
+        examples=examples.BASKET,
+        start=lambda request: resolve(request.deal()),
+        finish=price_resolved_baskets,
+    ),
+    "/v1/first-to-default/risk": Operation(
+        name="basket_risk",
+        tag="First-to-default",
+        summary="Sensitivities of the basket's price",
+        description=_RISK,
+        request=requests.BasketRequest,
+        result=results.Risk,
+        examples=examples.BASKET,
+        start=lambda request: engine.basket_risk(request.deal()),
+    ),
+    "/v1/first-to-default/implied-correlation": Operation(
+        name="implied_correlation",
+        tag="First-to-default",
+        summary="The correlation at which the trade's spread is fair",
+        description="If there is none, the 422 gives the attainable range of spreads.",
+        request=requests.ImpliedCorrelationRequest,
+        result=results.ImpliedCorrelation,
+        examples=examples.IMPLIED_CORRELATION,
+        start=requests.ImpliedCorrelationRequest.implied_correlation,
+    ),
+    "/v1/joint-default": Operation(
+        name="joint_default",
+        tag="Names",
+        summary="The joint law of two defaults",
+        description="Who defaults first, both surviving, both defaulting and default correlation, by horizon.",
+        request=requests.JointDefaultRequest,
+        result=results.JointDefault,
+        examples=examples.JOINT_DEFAULT,
+        start=requests.JointDefaultRequest.joint_default,
+    ),
+    "/v1/calibrate": Operation(
+        name="calibrate",
+        tag="Names",
+        summary="Fit a name to its quotes",
+        description="One quote is repriced exactly and the squared misses of the others are minimised. Two "
+        "parameters cannot match a whole curve, so the misses are reported.",
+        request=requests.CalibrateRequest,
+        result=results.Calibration,
+        examples=examples.CALIBRATE,
+        start=requests.CalibrateRequest.calibration,
+    ),
+}

@@ -1,0 +1,114 @@
+"""Each route's request, and the engine call that it stands for."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from app import engine
+from app.api import fields as kind
+from app.api.parts import JointName, Name, Trade, WithRates
+from app.engine import limits, results
+from app.engine.errors import InputError, inside
+from app.engine.names import Name as EngineName
+
+Correlation = Annotated[
+    kind.Correlation, Field(description="Correlation of the two firms' Brownian motions, a decimal.")
+]
+Horizons = Annotated[list[kind.Horizon], Field(min_length=1, max_length=limits.MAX_HORIZONS)]
+TradeField = Annotated[Trade, Field(description="The contract's terms.")]
+
+
+def _name(name: JointName, *path: str | int) -> EngineName:
+    with inside(*path):
+        return name.to_engine()
+
+
+def _pair(names: Sequence[JointName]) -> tuple[EngineName, EngineName]:
+    return _name(names[0], "names", 0), _name(names[1], "names", 1)
+
+
+class CdsRequest(WithRates):
+    """A CDS on `reference`, traded with `counterparty`."""
+
+    trade: TradeField
+    reference: Name = Field(description="The name that the protection is on.")
+    counterparty: Name = Field(description="The other party to the trade, who may default.")
+    correlation: Correlation
+
+    def deal(self) -> engine.Cds:
+        return engine.Cds(
+            trade=self.trade.to_engine(),
+            reference=_name(self.reference, "reference"),
+            counterparty=_name(self.counterparty, "counterparty"),
+            correlation=self.correlation,
+            market=self.market(),
+        )
+
+
+class ExposureRequest(CdsRequest):
+    """A CDS, and the times at which to measure its exposure."""
+
+    horizons_years: Horizons | None = Field(None, description="Times, in years; 20 even steps to maturity if left out.")
+    confidence: kind.Confidence = Field(0.95, description="The quantile that `pfe` is, a decimal.")
+
+    def exposure(self) -> results.Exposure:
+        return engine.cds_exposure(self.deal(), horizons_years=self.horizons_years, confidence=self.confidence)
+
+
+class ImpliedCorrelationRequest(WithRates):
+    """A first-to-default swap whose spread is taken as fair."""
+
+    trade: TradeField
+    names: list[Name] = Field(min_length=2, max_length=2, description="The two names in the basket.")
+
+    def implied_correlation(self) -> results.ImpliedCorrelation:
+        return engine.implied_correlation(self.trade.to_engine(), _pair(self.names), self.market())
+
+
+class BasketRequest(ImpliedCorrelationRequest):
+    """A first-to-default swap on two names."""
+
+    correlation: Correlation
+
+    def deal(self) -> engine.Basket:
+        return engine.Basket(
+            trade=self.trade.to_engine(), names=_pair(self.names), correlation=self.correlation, market=self.market()
+        )
+
+
+class Anchored(WithRates):
+    anchor_tenor: kind.Tenor | None = Field(
+        None, description="Tenor of the quote to reprice exactly, like 3Y; the one nearest 5Y if left out."
+    )
+
+
+class JointDefaultRequest(Anchored):
+    """Two names and the horizons at which to give their joint law."""
+
+    names: list[JointName] = Field(min_length=2, max_length=2, description="The two names.")
+    correlation: Correlation
+    horizons_years: Horizons = Field(
+        description="Horizons, in years. With a curve, a firm's drift uses the zero rate to the longest."
+    )
+
+    def joint_default(self) -> results.JointDefault:
+        return engine.joint_default(
+            _pair(self.names),
+            correlation=self.correlation,
+            market=self.market(),
+            horizons_years=self.horizons_years,
+            anchor_tenor=self.anchor_tenor,
+        )
+
+
+class CalibrateRequest(Anchored):
+    """A name to fit to its quotes."""
+
+    name: Name = Field(description="The name, given by quotes.")
+
+    def calibration(self) -> results.Calibration:
+        name = _name(self.name, "name") if self.name.quotes else None
+        if not isinstance(name, engine.Quoted):
+            raise InputError(("name", "quotes"), "is required: only a name given by quotes can be fitted")
+        return engine.calibrate(name, self.market(), anchor_tenor=self.anchor_tenor)

@@ -1,0 +1,1 @@
+"""Running the service: settings, worker processes, admission, logs and metrics."""
