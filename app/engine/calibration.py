@@ -30,6 +30,9 @@ _SCAN_POINTS, _MAX_ZOOMS = 21, 30
 _ZOOM = -np.cos(np.linspace(0, math.pi, 9))
 # The scan is even in asinh(drift / this), so it is densest where real names are.
 _DRIFT_SCALE = 0.1
+# A name sure to default before its first quote fits equally well at any steep drift. Counting the drift as
+# one more miss, this share of the anchor's spread per unit, lets the mildest win instead of rounding noise.
+_TIE_BREAK = 1e-7
 
 
 class Fit(NamedTuple):
@@ -173,7 +176,8 @@ class _Fitter:
     def _misses(self, drift: Floats, guess: Floats) -> tuple[Floats, Floats, Floats]:
         """Each drift's distance, misses, and their sum of squares, which is infinite where the anchor is unmet."""
         distance = self._distances(drift, guess)
-        misses = np.subtract(*self._par_spreads(distance, drift))
+        model, market = self._par_spreads(distance, drift)
+        misses = np.column_stack((model - market, _TIE_BREAK * market[:, self._anchor] * drift))
         squares = (misses * misses).sum(axis=1)
         return distance, misses, np.where(np.isfinite(distance + squares), squares, np.inf)
 

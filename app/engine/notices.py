@@ -61,7 +61,7 @@ def about_accuracy(error: float, tolerance: float, *, field: str = "error_estima
 
 def about_fair_spread(spread_bp: float | None, field: str) -> Notices:
     if spread_bp is None:
-        message = "no spread makes this price zero: the accrued premium refunded outweighs the premium to come"
+        message = "no spread makes this price zero: no premium is left to earn, once accrued premium is refunded"
         return (Notice("no_fair_spread", field, message),)
     if spread_bp > _STEEPEST_FAIR_SPREAD_BP:
         message = "default is hours away: at so large a spread the price may miss zero by more than the tolerance"

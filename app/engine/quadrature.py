@@ -73,7 +73,9 @@ def integrate(regions: Sequence[Region], layout: Layout, integrand: Integrand, g
 
 class _Refinement:
     def __init__(self, geometry: Mesh, integrand: Integrand, goal: Floats) -> None:
-        self._mesh, self._integrand, self._goal = geometry, integrand, goal
+        self._mesh, self._integrand = geometry, integrand
+        # Refining cannot get below the noise of the kernel, which is large for a name a hair from its barrier.
+        self._goal = np.maximum(goal, geometry.kernel_error / 10)
         self._cell_nodes = geometry.layout.time_nodes * geometry.layout.distance_nodes
         first_size = np.bincount(geometry.first_cells[:, mesh.REGION].astype(np.intp), minlength=len(goal))
         self._most_cells = np.maximum(2 * first_size, MAX_NODES // self._cell_nodes)

@@ -88,7 +88,7 @@ def standard_schedule(valuation_date: date, maturity: date) -> Schedule:
     # The maturity day accrues too, except that QuantLib leaves it out of a contract's only period.
     # A last coupon paid on the step-in date is where we part from it: see docs/conventions.md.
     last = periods[-1]
-    if len(periods) > 1 or last.payment == step_in:
+    if len(periods) > 1 or last.payment == step_in or not is_coupon_date(maturity):
         periods[-1] = last._replace(days=last.days + 1)
     if len(periods) > 1 and periods[0].payment == step_in:
         del periods[0]
