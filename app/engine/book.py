@@ -6,7 +6,9 @@ All values are discounted to today, and annuities are dirty.
 """
 
 import math
+import operator
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -21,25 +23,35 @@ _SMALL_RATE = 5e-3
 _EXPIRY_YEARS = 0.01
 
 
-def _weights(piece: Piece) -> tuple[float, float, float, float]:
+_Weights = tuple[float, float, float, float]
+
+
+def _weights(piece: Piece) -> _Weights:
     """The piece's protection, fee, accrued and slope, with its discounting and accrual run back to 0."""
-    scale = piece.discount * math.exp(piece.rate * piece.start)
-    accrued = piece.accrued - piece.slope * piece.start
-    return scale * piece.protected, scale * piece.fee, scale * accrued, scale * piece.slope
+    start, _, rate, discount, protected, fee, accrued, slope, _ = piece
+    scale = discount * math.exp(rate * start)
+    return scale * protected, scale * fee, scale * (accrued - slope * start), scale * slope
 
 
-def _terms(piece: Piece, following: Piece | None) -> list[tuple[float, ...]]:
-    """(time, rate, coupon, *weights) of the terms at the piece's end."""
-    closing = _weights(piece)
-    if following is None:
-        return [(piece.end, piece.rate, piece.coupon, *closing)]
-    opening = _weights(following)
-    if following.rate == piece.rate:
-        return [(piece.end, piece.rate, piece.coupon, *(a - b for a, b in zip(closing, opening, strict=True)))]
-    return [
-        (piece.end, piece.rate, piece.coupon, *closing),
-        (piece.end, following.rate, 0.0, *(-weight for weight in opening)),
-    ]
+def _terms(pieces: Sequence[Piece]) -> tuple[list[tuple[float, ...]], list[int]]:
+    """(time, rate, coupon, *weights) of each term, and the index of each piece's first.
+
+    One piece's end and the next one's start share a term if they share a rate.
+    """
+    terms: list[tuple[float, ...]] = []
+    first = []
+    closing = _weights(pieces[0])
+    for piece, following in pairwise(pieces):
+        first.append(len(terms))
+        opening = _weights(following)
+        if following.rate == piece.rate:
+            terms.append((piece.end, piece.rate, piece.coupon, *map(operator.sub, closing, opening)))
+        else:
+            terms.append((piece.end, piece.rate, piece.coupon, *closing))
+            terms.append((piece.end, following.rate, 0.0, *map(operator.neg, opening)))
+        closing = opening
+    last = pieces[-1]
+    return [*terms, (last.end, last.rate, last.coupon, *closing)], [*first, len(terms)]
 
 
 class Book:
@@ -51,21 +63,12 @@ class Book:
         ranges, first_piece, summary = [], [], []
         for contract in contracts:
             first_piece.append(len(pieces))
-            premiums = [piece.premium() for piece in contract.pieces]
-            unpaid = riskless = math.fsum(premiums)
-            starts = []
-            for piece, following, premium in zip(contract.pieces, (*contract.pieces[1:], None), premiums, strict=True):
-                starts.append(len(terms))
-                terms += _terms(piece, following)
-                pieces.append((*piece, unpaid))
-                unpaid -= premium
-            ranges += [(start, len(terms) - start) for start in starts]
-            last = contract.pieces[-1]
-            peak = max(
-                last.discount * math.exp(-last.rate * (last.end - last.start)),
-                *(p.discount for p in contract.pieces),
-            )
-            summary.append((riskless, contract.rebate, peak))
+            own_terms, starts = _terms(contract.pieces)
+            ranges += [(len(terms) + start, len(own_terms) - start) for start in starts]
+            terms += own_terms
+            unpaid = list(accumulate(piece.premium() for piece in reversed(contract.pieces)))
+            pieces += [(*piece, premium) for piece, premium in zip(contract.pieces, reversed(unpaid), strict=True)]
+            summary.append((unpaid[-1], contract.rebate, contract.peak_discount))
         self._terms = np.array(terms).T
         self._pieces = np.array(pieces).T
         self._first_term, self._term_count = np.array(ranges).T

@@ -108,9 +108,10 @@ class _Fitter:
             with inside("quotes", index):
                 contracts.append(quoted_contract(quote.tenor, market))
                 self._points.append(points_upfront(quote, contracts[-1], self._loss))
-                if not contracts[-1].riskless_annuity() - contracts[-1].rebate > 1e-3:
-                    raise InputError(("tenor",), "matures tomorrow, with no premium left to pay; leave this quote out")
         self._book = Book(contracts)
+        if self._book.riskless_annuity[0] - self._book.rebate[0] < 1e-3:
+            message = "matures tomorrow, with no premium left to pay; leave this quote out"
+            raise InputError(("quotes", order[0], "tenor"), message)
         self._coupons = np.array([quote.spread_bp / 1e4 for quote in self._quotes])
         self._values = np.array(self._points) / 100 * [contract.settlement_discount for contract in contracts]
 

@@ -13,10 +13,10 @@ from app.engine.close_out import (
     LOST_ANNUITY,
     LOST_PROTECTION,
     CloseOut,
-    CloseOutWithFairSpreads,
     Position,
 )
 from app.engine.deals import Cds, Resolved, resolve, resolve_all
+from app.engine.fair_spreads import CloseOutWithFairSpreads
 from app.engine.mesh import Layout, Region
 from app.engine.quadrature import integrate
 from app.engine.results import CdsLegs, CdsPrice, CdsPrices, CdsSpreads
@@ -87,7 +87,7 @@ def _value(deals: Sequence[Resolved], layout: Layout, *, fair_spreads: bool) -> 
         integrals.error + accuracy.floor(book, spread, left_out, kernel_error),
     ]
     if solver:
-        columns += list(np.where(solver.found, solver.fair_spreads, np.nan))
+        columns += list(solver.fair_spreads)
     return [CdsValue(*row) for row in np.array(columns).T.tolist()]
 
 

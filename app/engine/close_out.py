@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.arrays import Flags, Floats, Ints
+from app.engine.arrays import Floats, Ints
 from app.engine.book import Book
 from app.engine.mesh import Layout, Nodes
 from app.engine.positive_part import Sampled, positive_part
@@ -22,7 +22,6 @@ LOST_PROTECTION, LOST_ANNUITY, EXPOSURE = range(3)
 
 # An annuity's tolerance is 100 times a price's. The cap keeps an absurd spread from asking the impossible.
 _SPREAD_COST_RANGE = (0.01, 1e4)
-_MAX_NEWTON_STEPS = 60
 
 
 def spread_cost(spread: Floats) -> Floats:
@@ -92,73 +91,3 @@ class CloseOut:
         # The legs' errors count twice: in their own integrals and in the positive part.
         legs_error = summary[:, 2] + cost[:, LOST_ANNUITY, None] * summary[:, 3]
         return Rows(values, cost, 2 * legs_error + error.max(axis=0))
-
-
-class CloseOutWithFairSpreads(CloseOut):
-    """Also solves for the close-out and Blanchet-Patras fair spreads, and has the mesh refined for them.
-
-    Both prices are linear in the spread but for the CVA, which is convex in it with a known slope, so
-    Newton's method converges from the risk-free fair spread.
-    """
-
-    functions = 5
-
-    def __init__(
-        self,
-        book: Book,
-        layout: Layout,
-        position: Position,
-        *,
-        protection: Floats,
-        annuity: Floats,
-        exposed: Floats,
-    ) -> None:
-        """`protection` and `annuity` are the risk-free legs, and `exposed` the counterparty's loss rate."""
-        super().__init__(book, layout, position)
-        self._protection, self._annuity, self._exposed = protection, annuity, exposed
-        self._start = np.where(annuity > 0, protection / annuity, 0)
-        #: (2, regions), and whether each was found.
-        self.fair_spreads: Floats = np.array((self._start, self._start))
-        self.found: Flags = np.array((annuity > 0, (annuity > 0) & (position.sign > 0)))
-
-    def across(self, region: Ints, samples: Sequence[Floats]) -> Rows:
-        sign = self._position.sign
-        count = len(sign)
-        time_weights = self._layout.time.weights
-        slots = np.concatenate((region, region + count))
-
-        def totals(rows: Floats) -> Floats:
-            """Integrate (2, cells, nt) along t, by region."""
-            sums = np.bincount(slots, (rows * time_weights).sum(axis=2).ravel(), 2 * count)
-            return np.asarray(sums, dtype=np.float64).reshape(2, count)
-
-        # Each price is level − spread·annuity + factor·exposure, signed as the buyer's.
-        lost_protection, lost_annuity = totals(samples[0][:, :2].swapaxes(0, 1))
-        level = np.array((self._protection, np.maximum(self._protection - lost_protection, 0)))
-        annuity = np.array((self._annuity, self._annuity - lost_annuity))
-        factor = np.array((-sign * self._exposed, self._exposed))
-        present = np.bincount(region, minlength=count) > 0
-        wanted = np.array((present, present & (sign > 0)))
-
-        spread = np.concatenate((self._position.spread[None], self.fair_spreads))
-        parts = self._exposure(region, samples, spread)
-        exposure, exposed_annuity, error = parts
-        step, slope, found = np.zeros((2, count)), annuity, np.zeros((2, count), dtype=np.bool_)
-        for _ in range(_MAX_NEWTON_STEPS):
-            last_step, last_slope = step, slope
-            price = level - spread[1:] * annuity + factor * totals(exposure[1:])
-            slope = annuity + factor * sign * totals(exposed_annuity[1:])
-            moving = wanted & ~found & (slope > 0)
-            step = np.where(moving, price / slope, 0)
-            spread[1:] = np.maximum(spread[1:] + step, 0)
-            # The second test foresees a price under 1e-12 from the curvature met in the last step.
-            foreseen = (np.abs(step) < 0.01 * np.abs(last_step)) & (np.abs(step * (slope - last_slope)) < 2e-10)
-            found |= (np.abs(price) < 1e-12) | (moving & foreseen)
-            moving &= ~found
-            if not moving.any():
-                break
-            np.copyto(parts[:, 1:], self._exposure(region, samples, spread[1:]), where=moving[:, region, None])
-        found &= self._annuity > 0
-        self.found = np.where(wanted, found, self.found)
-        self.fair_spreads = np.where(wanted & ~found, self._start, spread[1:])
-        return self._rows(region, samples[0], spread, exposure, error)

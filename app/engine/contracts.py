@@ -36,6 +36,8 @@ class Piece(NamedTuple):
 
     def premium(self, hazard: float = 0.0) -> float:
         """Today's value of the piece's premium, for a name alive at its start with a flat hazard rate."""
+        if not (self.fee or hazard):
+            return self.coupon
         length = self.end - self.start
         level, ramp = decay_integrals(self.rate + hazard, length)
         flow = (self.fee + hazard * self.accrued) * level + hazard * self.slope * ramp
@@ -69,9 +71,12 @@ class Contract:
         """Today's value of the accrued premium refunded at settlement: dirty less clean annuity."""
         return self.accrued * self.settlement_discount
 
-    def riskless_annuity(self) -> float:
-        """The dirty annuity of a name that cannot default."""
-        return sum(piece.premium() for piece in self.pieces)
+    @property
+    def peak_discount(self) -> float:
+        """The largest discount factor over the contract's life: above 1 at negative rates."""
+        last = self.pieces[-1]
+        final = last.discount * math.exp(-last.rate * (last.end - last.start))
+        return max(final, *[piece.discount for piece in self.pieces])
 
     @property
     def tolerance(self) -> float:

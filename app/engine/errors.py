@@ -1,8 +1,5 @@
 """The engine's one error, and how fields are named in it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 Path = tuple[str | int, ...]
 
 
@@ -23,10 +20,15 @@ class InputError(ValueError):
         return f"{field_name(self.path)}: {self.message}"
 
 
-@contextmanager
-def inside(*prefix: str | int) -> Iterator[None]:
-    """Put `prefix` before the path of any InputError raised in the block."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(prefix + error.path, error.message) from None
+class inside:
+    """A context that puts `prefix` before the path of any InputError."""
+
+    def __init__(self, *prefix: str | int) -> None:
+        self._prefix = prefix
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(self._prefix + error.path, error.message) from None

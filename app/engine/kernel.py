@@ -88,8 +88,13 @@ def _images(alpha: Floats, theta: Floats) -> Floats:
     wedge, k, offset = expand(first, last - first + 1)
     turn, start = k[:, None] * alpha[wedge], theta[wedge]
     decay = np.maximum(2 * np.sin(start + turn) * np.sin(turn), 0)
-    terms = np.sin(start + 2 * turn) * np.exp(-np.minimum(decay * _lattice().large_z, 100))
-    return np.add.reduceat(terms, offset)
+    # Past this z every image but the start itself is under e^(−100), and adding it would change no bit.
+    z = _lattice().large_z
+    count = z.searchsorted(100 / max(decay[k != 0].min(initial=1.0), 1e-300))
+    total = np.sin(theta).repeat(len(z), axis=1)
+    terms = np.sin(start + 2 * turn) * np.exp(np.maximum(-decay * z[:count], -100))
+    total[:, :count] = np.add.reduceat(terms, offset)
+    return total
 
 
 def _diffraction(alpha: Floats, theta: Floats) -> Floats:

@@ -28,8 +28,8 @@ def falling_roots(function: Callable[[Floats], Floats], start: Floats, low: floa
         step = value * _DIFFERENCE / (value - values[:, 1])
         newton = (below <= point + step) & (point + step <= above)
         point = np.where(done, point, np.where(newton, point + step, (below + above) / 2))
-        # The slope is good to about the difference step, so a step this small leaves 1e-14.
-        done |= (newton & (np.abs(step) < 1e-8)) | (above - below < 1e-14)
+        # The slope is good to about the difference step, so a step this small leaves 1e-12 at most.
+        done |= (newton & (np.abs(step) < 5e-7)) | (above - below < 1e-14)
         if done.all():
             break
         values = function(np.stack((point, point + _DIFFERENCE), axis=1))

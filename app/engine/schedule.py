@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,6 +26,11 @@ def tenor_months(tenor: str) -> int:
 def _twentieth(month: int) -> date:
     """The 20th of a month counted from January of year 0."""
     return date(month // 12, month % 12 + 1, 20)
+
+
+@cache
+def _coupon_date(month: int) -> date:
+    return _following(_twentieth(month))
 
 
 def _last_coupon_month(day: date) -> int:
@@ -76,10 +82,10 @@ def standard_schedule(valuation_date: date, maturity: date) -> Schedule:
     """A maturity that is no coupon date ends a short last period."""
     step_in = valuation_date + _DAY
     month = _last_coupon_month(valuation_date)
-    if _following(_twentieth(month)) > valuation_date:
+    if _coupon_date(month) > valuation_date:
         month -= 3
     dates = []
-    while (coupon_date := _following(_twentieth(month))) < maturity:
+    while (coupon_date := _coupon_date(month)) < maturity:
         dates.append(coupon_date)
         month += 3
     dates.append(maturity)

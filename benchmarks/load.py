@@ -1,0 +1,127 @@
+"""A bounded load run on loopback, at capacity and at five times capacity, with every answer checked.
+
+python -m benchmarks.load [--seconds 15] [--workers 1]
+
+Requests are sent on a fixed schedule whether or not earlier ones are answered, and timed from when they were due.
+"""
+
+import argparse
+import asyncio
+import json
+import re
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from benchmarks.client import Connection, sampling
+from benchmarks.mix import CDS, Mix
+from service_tests.server import Server, running_server
+
+_DISTINCT = 200
+_MAX_CONNECTIONS = 900
+_ANSWER_SECONDS = 60
+
+
+@dataclass
+class Tally:
+    outcomes: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, list[float]] = field(default_factory=lambda: {"answered": [], "refused": []})
+
+
+class Driver:
+    def __init__(self, server: Server) -> None:
+        self._port = server.port
+        mix, connection = Mix(seed=2), Connection(server)
+        bodies = [json.dumps(mix.cds()).encode() for _ in range(_DISTINCT)]
+        head = f"POST {CDS} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: ".encode()
+        self._requests = [b"%b%d\r\n\r\n%b" % (head, len(body), body) for body in bodies]
+        self._expected = [connection.send(CDS, body)[1] for body in bodies]
+        self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
+        self._room = asyncio.Semaphore(_MAX_CONNECTIONS)
+
+    async def _exchange(self, number: int) -> str:
+        reader, writer = self._idle.pop() if self._idle else await asyncio.open_connection("127.0.0.1", self._port)
+        writer.write(self._requests[number % _DISTINCT])
+        head = await reader.readuntil(b"\r\n\r\n")
+        body = await reader.readexactly(int(re.findall(rb"content-length: (\d+)", head)[0]))
+        self._idle.append((reader, writer))
+        if head.startswith(b"HTTP/1.1 503") and b"retry-after" in head:
+            return "refused"
+        return "answered" if body == self._expected[number % _DISTINCT] else "wrong"
+
+    async def _send(self, number: int, due: float, tally: Tally) -> None:
+        try:
+            async with asyncio.timeout(_ANSWER_SECONDS), self._room:
+                outcome = await self._exchange(number)
+        except (OSError, asyncio.IncompleteReadError):
+            outcome = "lost"
+        tally.outcomes[outcome] += 1
+        tally.seconds.setdefault(outcome, []).append(time.perf_counter() - due)
+
+    async def capacity(self, clients: int, seconds: float) -> float:
+        """Answers per second when each client sends again as soon as it is answered."""
+        tally, end = Tally(), time.perf_counter() + seconds
+
+        async def client(number: int) -> None:
+            while (now := time.perf_counter()) < end:
+                number += clients
+                await self._send(number, now, tally)
+
+        await asyncio.gather(*(client(number) for number in range(clients)))
+        return tally.outcomes["answered"] / seconds
+
+    async def offer(self, rate: float, seconds: float) -> tuple[Tally, float]:
+        tally, started = Tally(), time.perf_counter()
+        async with asyncio.TaskGroup() as group:
+            for number in range(int(rate * seconds)):
+                due = started + number / rate
+                await asyncio.sleep(max(due - time.perf_counter(), 0))
+                group.create_task(self._send(number, due, tally))
+        return tally, time.perf_counter() - started
+
+    def close(self) -> None:
+        for _, writer in self._idle:
+            writer.close()
+
+
+def _milliseconds(seconds: list[float], percentile: float) -> str:
+    return f"{np.percentile(seconds, percentile) * 1e3:.0f}" if seconds else "–"
+
+
+async def _run(server: Server, workers: int, seconds: float) -> bool:
+    driver = Driver(server)
+    capacity = await driver.capacity(4 * workers, seconds / 3)
+    print(f"Capacity with {workers} worker(s): {capacity:.0f} prices/s; {server.memory() / 1e6:.0f} MB\n")
+    print("| Load | Sent | Answered/s | p50, p99 (ms) | Refused | Their p50, p99 (ms) | Wrong | Lost | MB by thirds |")
+    print("|---|---|---|---|---|---|---|---|---|")
+    sound = True
+    for multiple in (1, 5):
+        with sampling(server.memory, 0.2) as memory:
+            tally, took = await driver.offer(multiple * capacity, seconds)
+        count = tally.outcomes
+        answered, refused = (
+            ", ".join(_milliseconds(tally.seconds[outcome], p) for p in (50, 99)) for outcome in ("answered", "refused")
+        )
+        peaks = ", ".join(f"{part.max() / 1e6:.0f}" for part in np.array_split(memory, 3))
+        print(
+            f"| {multiple}× | {count.total()} | {count['answered'] / took:.0f} | {answered} | {count['refused']} "
+            f"| {refused} | {count['wrong']} | {count['lost']} | {peaks} |"
+        )
+        sound &= not count["wrong"] and not count["lost"]
+    driver.close()
+    return sound
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=int, default=15, choices=range(3, 121), metavar="3..120")
+    parser.add_argument("--workers", type=int, default=1, help="leave a core for the server and this client")
+    options = parser.parse_args()
+    with running_server(workers=options.workers) as server:
+        raise SystemExit(not asyncio.run(_run(server, options.workers, options.seconds)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,69 @@
+"""What the engine is timed against."""
+
+import subprocess
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+import QuantLib as ql
+
+from app.engine import single_name
+from benchmarks import plain_integral
+from benchmarks.reference import Case
+from service_tests.monte_carlo import Firm, simulate
+
+_RATE, _YEARS, _SPREAD, _LOSS, _CORRELATION = 0.03, 5.0, 0.01, 0.6, 0.5
+_FIRMS = (Firm(100, 50, 0.22), Firm(100, 55, 0.16))
+_PEERS_PYTHON = Path(__file__).parent.parent / ".venv/peers/bin/python"
+
+
+def _base_case() -> Case:
+    reduced = [(np.log(f.value / f.barrier) / f.volatility, _RATE / f.volatility - f.volatility / 2) for f in _FIRMS]
+    return Case(*reduced[0], *reduced[1], _CORRELATION, _YEARS, _RATE, _LOSS, _LOSS, seller=False)
+
+
+def quantlib_seconds() -> float:
+    """Q: building and pricing one five-year CDS with IsdaCdsEngine on flat curves. The best of three short runs."""
+    today = ql.Date(18, 12, 2026)
+    ql.Settings.instance().evaluationDate = today
+
+    def price() -> float:
+        rates = ql.YieldTermStructureHandle(ql.FlatForward(today, _RATE, ql.Actual365Fixed()))
+        hazard = ql.FlatHazardRate(today, ql.QuoteHandle(ql.SimpleQuote(0.02)), ql.Actual365Fixed())
+        rule = ql.DateGeneration.CDS2015
+        maturity = ql.cdsMaturity(today, ql.Period(5, ql.Years), rule)
+        schedule = ql.Schedule(
+            today, maturity, ql.Period(3, ql.Months), ql.WeekendsOnly(), ql.Following, ql.Unadjusted, rule, False
+        )
+        swap = ql.CreditDefaultSwap(ql.Protection.Buyer, 1e7, _SPREAD, schedule, ql.Following, ql.Actual360())
+        swap.setPricingEngine(ql.IsdaCdsEngine(ql.DefaultProbabilityTermStructureHandle(hazard), 1 - _LOSS, rates))
+        return swap.NPV()
+
+    return min(timeit.repeat(price, number=200, repeat=3)) / 200
+
+
+def financepy_seconds() -> float:
+    script = Path(__file__).with_name("financepy_basket.py")
+    output = subprocess.run([_PEERS_PYTHON, "-P", script], capture_output=True, text=True, check=True, timeout=600)
+    return float(output.stdout.split()[-1])
+
+
+def dblquad_seconds() -> float:
+    """The base case's counterparty leg alone."""
+    return timeit.timeit(lambda: plain_integral.counterparty_leg(_base_case(), _SPREAD), number=1)
+
+
+def monte_carlo_seconds(paths: int = 200_000) -> float:
+    """The same leg to a standard error of 1%: one run's time, scaled to the paths that this takes."""
+    started = time.perf_counter()
+    run = simulate(_FIRMS, _CORRELATION, _RATE, _YEARS, paths=paths, seed=1)
+    exposed = np.isfinite(run.distance_at_other_default[0])
+    when, distance = run.default_time[1, exposed, None], run.distance_at_other_default[0, exposed, None]
+    left, drift, rate = _YEARS - when, np.full_like(when, _base_case().m1), np.full_like(when, _RATE)
+    protection = single_name.discounted_default(distance, drift, left, rate)
+    survival = 1 - single_name.default_probability(distance, drift, left)
+    annuity = (1 - protection - np.exp(-_RATE * left) * survival) / _RATE
+    losses = np.zeros(paths)
+    losses[exposed] = (_LOSS * np.exp(-_RATE * when) * np.maximum(_LOSS * protection - _SPREAD * annuity, 0))[:, 0]
+    return (time.perf_counter() - started) * (losses.std() / np.sqrt(paths) / losses.mean() / 0.01) ** 2

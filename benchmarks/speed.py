@@ -1,0 +1,156 @@
+"""Speed as multiples of Q, the time that QuantLib takes over one single-name CDS in the same run.
+
+python -m benchmarks.speed [--no-peers]
+"""
+
+import argparse
+import json
+import platform
+import statistics
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from app import engine
+from app.api import tasks
+from app.api.requests import BasketRequest, CalibrateRequest, CdsRequest
+from benchmarks import peers
+from benchmarks.client import Connection, sampling
+from benchmarks.mix import BASKET, CDS, Json, Mix
+from service_tests.server import running_server
+
+_REPEATS = 3
+
+
+def _body(request: Json) -> bytes:
+    return json.dumps(request).encode()
+
+
+def _mean_seconds(work: Callable[[Any], object], inputs: Iterable[Any]) -> float:
+    inputs = list(inputs)
+    started = time.perf_counter()
+    for item in inputs:
+        work(item)
+    return (time.perf_counter() - started) / len(inputs)
+
+
+def _median_of_repeats(measure: Callable[[], float]) -> float:
+    return statistics.median(measure() for _ in range(_REPEATS))
+
+
+class Report:
+    def __init__(self) -> None:
+        self.q = statistics.median(peers.quantlib_seconds() for _ in range(5))
+        self.missed = False
+        print(f"Q = {self.q * 1e6:.0f} µs; Python {platform.python_version()}, NumPy {np.__version__}\n")
+        print("| Work | Measured | Target |\n|---|---|---|")
+
+    def row(self, work: str, measured: str, target: str = "", *, met: bool = True) -> None:
+        self.missed |= not met
+        print(f"| {work} | {measured} | {target}{'' if met else ' MISSED'} |", flush=True)
+
+    def time(self, work: str, seconds: float, target: float | None = None) -> None:
+        ratio = seconds / self.q
+        measured = f"{ratio:,.{1 if ratio < 100 else 0}f} Q ({seconds * 1e3:,.{2 if seconds < 0.1 else 0}f} ms)"
+        self.row(work, measured, f"≤ {target} Q" if target else "", met=not target or ratio <= target)
+
+
+def _in_the_engine(report: Report, mix: Mix) -> None:
+    def swaps(count: int, standard: bool = False) -> list[engine.Cds]:
+        return [CdsRequest(**mix.cds(standard=standard)).deal() for _ in range(count)]
+
+    def baskets(count: int, standard: bool = False) -> list[engine.Basket]:
+        return [BasketRequest(**mix.basket(standard=standard)).deal() for _ in range(count)]
+
+    def fits() -> list[CalibrateRequest]:
+        return [CalibrateRequest(**mix.calibration()) for _ in range(50)]
+
+    for work, target, function, inputs in (
+        ("A full CDS answer, in the engine", 30, engine.price_cds, lambda: swaps(300)),
+        ("A five-year standard CDS, in the engine", 300, engine.price_cds, lambda: swaps(40, True)),
+        ("Fitting a seven-quote name", 100, CalibrateRequest.calibration, fits),
+        ("An exposure profile at 20 times", None, engine.cds_exposure, lambda: swaps(10)),
+    ):
+        report.time(work, statistics.median(_mean_seconds(function, inputs()) for _ in range(_REPEATS)), target)
+    for work, price, risk, deals in (
+        ("CDS", engine.price_cds, engine.cds_risk, swaps(150)),
+        ("standard CDS", engine.price_cds, engine.cds_risk, swaps(30, True)),
+        ("basket", engine.price_basket, engine.basket_risk, baskets(150)),
+        ("standard basket", engine.price_basket, engine.basket_risk, baskets(50, True)),
+    ):
+        ratio = _mean_seconds(risk, deals) / _mean_seconds(price, deals)
+        report.row(f"A full risk set, {work}", f"{ratio:.1f} prices", "≤ 8", met=ratio <= 8)
+
+
+def _per_item(connection: Connection, batch: Json) -> float:
+    seconds, answer = connection.send("/v1/batch", _body(batch))
+    if answer.count(b'"result":') != len(batch["items"]):
+        raise RuntimeError("an item failed")
+    return seconds / len(batch["items"])
+
+
+def _over_http(report: Report, mix: Mix) -> None:
+    with running_server(workers=1) as one, running_server(workers=2) as two:
+        alone, both = Connection(one), Connection(two)
+        for work, route, target in (("A CDS", CDS, 20), ("A first-to-default", BASKET, 5)):
+            seconds = statistics.median(_per_item(alone, mix.batch(route, 2000)) for _ in range(_REPEATS))
+            report.time(f"{work} in a batch, over HTTP, one worker", seconds, target)
+
+        def added() -> float:
+            request = mix.cds()
+            in_engine = _mean_seconds(engine.price_cds, [CdsRequest(**request).deal()])
+            return alone.send(CDS, _body(request))[0] - in_engine
+
+        report.time("What HTTP, checking and the pool add to a request", statistics.median(added() for _ in range(500)), 10)
+
+        def gain() -> float:
+            batch = mix.batch(CDS, 4000)
+            return _per_item(alone, batch) / _per_item(both, batch)
+
+        ratio = _median_of_repeats(gain)
+        report.row("Batch throughput, two workers against one", f"{ratio:.2f}×", "≥ 1.7×", met=ratio >= 1.7)
+    _large_batch(report, mix)
+
+
+def _large_batch(report: Report, mix: Mix) -> None:
+    with running_server(workers=2) as server:
+        connection, bystander, rest = Connection(server), Connection(server), server.memory()
+        seconds, peak = {}, {}
+        for count in (1000, 10_000):
+            batch = mix.batch(CDS, count)
+            with sampling(server.memory, 0.05) as memory:
+                seconds[count] = _per_item(connection, batch)
+            peak[count] = max(memory)
+        report.row("Time per item, 10,000 items against 1,000", f"{seconds[10_000] / seconds[1000]:.2f}×", "linear")
+        sizes = " / ".join(f"{size / 1e6:.0f}" for size in (rest, *peak.values()))
+        report.row("Memory, two workers: at rest / 1,000 / 10,000 items", f"{sizes} MB", "< 1 GB", met=peak[10_000] < 1e9)
+
+        batch, prober = mix.batch(CDS, 10_000), Connection(server)
+        with (
+            sampling(lambda: bystander.send(CDS, _body(mix.cds()))[0], 0.05) as prices,
+            sampling(lambda: prober.send("/health/ready")[0], 0.05) as checks,
+        ):
+            _per_item(connection, batch)
+        slowest = f"{max(prices) * 1e3:.0f} ms / {max(checks) * 1e3:.0f} ms"
+        report.row("Slowest price / health check during 10,000 items", slowest, "< 0.5 s", met=max(prices + checks) < 0.5)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--no-peers", action="store_true", help="skip FinancePy, dblquad and Monte Carlo")
+    options = parser.parse_args()
+    tasks.warm_up()
+    report, mix = Report(), Mix(seed=1)
+    _in_the_engine(report, mix)
+    _over_http(report, mix)
+    if not options.no_peers:
+        report.time("Peer: FinancePy's one-factor two-name basket", peers.financepy_seconds())
+        report.time("Peer: the counterparty leg alone by `dblquad`", peers.dblquad_seconds())
+        report.time("Peer: the same by Monte Carlo, to 1%", peers.monte_carlo_seconds())
+    raise SystemExit(report.missed)
+
+
+if __name__ == "__main__":
+    main()
