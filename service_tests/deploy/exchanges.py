@@ -1,0 +1,31 @@
+"""A trade to send, and what every error must look like."""
+
+from app.api.problems import CODES, MEDIA_TYPE
+
+PRICE = "/v1/cds/price"
+
+
+def trade(notional=10_000_000):
+    return {
+        "trade": {"notional": notional, "maturity_years": 5, "spread_bp": 100},
+        "reference": {"firm_value": 100, "barrier": 50, "volatility": 0.22, "recovery_rate": 0.4},
+        "counterparty": {"firm_value": 100, "barrier": 55, "volatility": 0.16, "recovery_rate": 0.4},
+        "correlation": 0.5,
+        "interest_rate": 0.03,
+    }
+
+
+def is_priced(answer, notional=10_000_000):
+    return abs(answer["cva"] / notional - 0.003175792) < 1e-8
+
+
+def problem(response):
+    """The status and code of a well-formed problem."""
+    assert response.headers["content-type"] == MEDIA_TYPE, response.text
+    assert len(response.headers.get_list("x-request-id")) == 1
+    body = response.json()
+    assert list(body) == ["type", "title", "status", "code", "detail", "errors"]
+    assert body["status"] == response.status_code
+    if body["code"] in CODES:
+        assert CODES[body["code"]][0] == response.status_code
+    return response.status_code, body["code"]
