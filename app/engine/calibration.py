@@ -201,14 +201,16 @@ class _Fitter:
                 raise self._unmet()
             if np.isfinite(squares).all():
                 point = _interpolated_minimum(misses[:-1])
+                # How far off half of the points would be.
                 doubt = abs(point - _interpolated_minimum(misses[:-1:2]))
-                # Half the points already agree, so all of them are right to about the square of this.
-                if doubt < 1e-5 or half < 1e-4:
-                    centre = min(max(low + half * (point + 1), low), high)
-                    break
                 if doubt < 0.1:
-                    centre, radius = low + half * (point + 1), half * max(doubt, 0.01)
-                    low, centre, high = np.clip((centre - radius, centre, centre + radius), lowest, highest)
+                    centre = min(max(low + half * (point + 1), lowest), highest)
+                    # A minimum on the bracket's edge may lie past it: move on without closing in.
+                    enclosed = abs(point) < 1 or not lowest + 1e-9 < centre < highest - 1e-9
+                    if enclosed and (doubt < 1e-8 or half < 1e-4):
+                        break
+                    radius = half * max(doubt, 0.01) if enclosed else half
+                    low, high = max(centre - radius, lowest), min(centre + radius, highest)
                     continue
             low, centre, high = _around_best(drift, squares)
             if high - low < 1e-8:
