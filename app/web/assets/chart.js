@@ -3,6 +3,7 @@
 import { html, svg } from "./dom.js";
 
 const HEIGHT = 232;
+const DIGIT_WIDTH = 7;
 const MARGIN = { top: 22, right: 12, bottom: 38, left: 46 };
 
 function tickStep(span, count) {
@@ -68,18 +69,19 @@ export class Chart {
   #draw() {
     const { x: across, y: up, series, gap, mark } = this.#description;
     const width = this.#frame.clientWidth;
-    const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, HEIGHT - MARGIN.bottom];
-    if (right <= left) return;
     const values = series.filter(({ offScale }) => !offScale).flatMap(({ points }) => points.map(([, b]) => b ?? 0));
     const [least, most] = [Math.min(0, ...values), Math.max(up.least, ...values)];
     const step = tickStep(most - least, 5);
     const [low, high] = [Math.floor(least / step) * step, Math.ceil(most / step) * step];
+    const levels = ticks(low, high, step);
+    const left = Math.max(MARGIN.left, ...levels.map((value) => 10 + DIGIT_WIDTH * up.tick(value).length));
+    const [right, top, bottom] = [width - MARGIN.right, MARGIN.top, HEIGHT - MARGIN.bottom];
     const x = (this.#x = (value) => left + ((right - left) * (value - across.from)) / (across.to - across.from));
     const y = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
     const text = (content, at, level, anchor, style = "") => svg("text", { x: at, y: level, "text-anchor": anchor, class: style }, content);
 
     const axes = [
-      ...ticks(low, high, step).flatMap((value) => [
+      ...levels.flatMap((value) => [
         svg("line", { class: value ? "gridline" : "axis", x1: left, x2: right, y1: y(value), y2: y(value) }),
         text(up.tick(value), left - 7, y(value) + 4, "end"),
       ]),

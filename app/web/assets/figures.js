@@ -52,10 +52,14 @@ export function prices({ product, request: { trade } }, { fair_price, fair_sprea
   }
   const row = (name, key) => [name, money(fair_price[key]), bp(fair_spread_bp[key])];
   const paper = fair_price.blanchet_patras === null
-    ? "The paper's price is defined for a buyer only."
-    : "The paper's price adds the expected loss as if it were received.";
+    ? "Blanchet–Patras is defined for a buyer only."
+    : "Blanchet–Patras adds the expected loss as if it were received.";
   return [
-    table(headings, [row(html("b", {}, "Close-out"), "close_out"), row("Risk-free", "risk_free"), row("Blanchet–Patras", "blanchet_patras")]),
+    table(headings, [
+      row(html("b", {}, "Close-out"), "close_out"),
+      row("Risk-free", "risk_free"),
+      row("Blanchet–Patras", "blanchet_patras"),
+    ]),
     table(["Leg", "Value"], [
       ["Standard default", money(legs.standard_default)],
       ["Counterparty default (CVA)", money(legs.counterparty_default)],

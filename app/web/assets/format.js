@@ -1,6 +1,7 @@
 // Numbers as text. They are always written one way, with a decimal point, whatever the browser's language.
 
 const NOTHING = "n/a";
+const UNITS = { K: "k", M: "m", B: "bn", T: "tn" };
 
 function write(value, options) {
   if (value === null || value === undefined) return NOTHING;
@@ -21,7 +22,7 @@ export function brief(value, digits = 3, options = {}) {
 }
 
 /** For axes: 40k, 1.5m. */
-export const compact = (value) => brief(value, 4, { notation: "compact" }).replace(/[KMBT]/, (unit) => ({ K: "k", M: "m", B: "bn", T: "tn" })[unit]);
+export const compact = (value) => brief(value, 4, { notation: "compact" }).replace(/[KMBT]/, (unit) => UNITS[unit]);
 
 /** An error bound, which must not be rounded down. */
 export const bound = (value) => brief(value, 2, { roundingMode: "ceil" });

@@ -28,7 +28,9 @@ function listItem({ id, message }) {
   const control = byId(id);
   const owner = control.closest(".name")?.querySelector("legend").textContent;
   const label = control.labels[0].textContent.split(",")[0];
-  const link = html("button", { type: "button", class: "link" }, owner ? `${owner} ${label.toLowerCase()}` : label);
+  // The choice of form stands for the name as a whole.
+  const part = control.name === "form" ? "" : ` ${label.toLowerCase()}`;
+  const link = html("button", { type: "button", class: "link" }, owner ? owner + part : label);
   link.addEventListener("click", () => control.focus());
   return html("li", {}, link, `: ${message}`);
 }

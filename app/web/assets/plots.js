@@ -19,7 +19,10 @@ function moneyAxis(title, { request }) {
 
 function caveats(points, rough) {
   const missing = points.filter(([, value]) => value === null).length;
-  return sentences(missing && `${missing} of the points could not be priced.`, rough && `${rough} of the points missed the promised accuracy.`);
+  return sentences(
+    missing && `${missing} of the points could not be priced.`,
+    rough && `${rough} of the points missed the promised accuracy.`,
+  );
 }
 
 /** `price` is missing while the slider's new position is being priced. */
