@@ -1,0 +1,52 @@
+"""Real Chromium, and the explorer as its user sees it."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+LAPTOP = {"width": 1366, "height": 768}
+PHONE = {"width": 360, "height": 740}
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+# The bound only stops a hung test; it measures nothing.
+expect.set_options(timeout=30_000)
+
+
+def find_chromium():
+    chosen = os.environ.get("CHROMIUM")
+    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def running_chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def settled(page):
+    """Waits until every panel answers the inputs as they stand."""
+    expect(page.locator("#status")).to_contain_text("Up to date")
+    expect(page.locator(".panel:not([data-state=current])")).to_have_count(0)
+    return page
+
+
+def assert_no_results(page):
+    expect(page.locator("#status")).to_contain_text("No result")
+    expect(page.locator(".panel .body, .panel .body *").filter(visible=True)).to_have_count(0)
+
+
+def money(value, sign=""):
+    return f"{value:{sign},.0f}".replace("-", "−")
+
+
+def row(page, panel, name):
+    """The cells of a table's row."""
+    return page.locator(f"#{panel} tr", has=page.get_by_role("rowheader", name=name, exact=True)).locator("td")

@@ -1,0 +1,55 @@
+import os
+
+import pytest
+
+from service_tests.server import running_server
+from service_tests.web.browser import LAPTOP, find_chromium, running_chromium, settled
+from service_tests.web.gateway import KEY, running_gateway
+
+
+# Playwright keeps an event loop running, so it must end before another package calls asyncio.run().
+@pytest.fixture(scope="package")
+def chromium():
+    if not find_chromium():
+        reason = "no browser: put chromium on PATH, or set CHROMIUM to its executable"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    with running_chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(chromium):
+    """A blank tab. Its test fails if the console shows an error, or if the tab calls a second origin."""
+    context = chromium.new_context(viewport=LAPTOP)
+    page = context.new_page()
+    faults, origins = [], set()
+
+    def on_console(message):
+        # Chromium itself logs each refusal by the API, which tests bring about on purpose.
+        refusal = message.text.startswith("Failed to load resource") and "/v1/" in message.location["url"]
+        if message.type == "error" and not refusal:
+            faults.append(message.text)
+
+    page.on("console", on_console)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda request: request.url.startswith("http") and origins.add(request.url.split("/")[2]))
+    yield page
+    context.close()
+    assert not faults
+    assert len(origins) == 1
+
+
+@pytest.fixture
+def explorer(page, server):
+    """The explorer, on its worked example."""
+    page.goto(server.url)
+    return settled(page)
+
+
+@pytest.fixture(scope="package")
+def guarded(chromium):
+    """The address of a server that needs a key, behind a path prefix."""
+    with running_server(api_keys=KEY) as server, running_gateway(server) as url:
+        yield url

@@ -1,0 +1,116 @@
+"""Errors, warnings and late answers: no number looks current unless it is."""
+
+import pytest
+from playwright.sync_api import expect
+
+from app.api import examples
+from service_tests.web.browser import assert_no_results, money, settled
+
+EXAMPLE = examples.CDS["Standard contract from quotes"]
+
+# Holds back the next answer, deaf to its abort, until release() is called.
+HOLD_NEXT_ANSWER = """() => {
+  const realFetch = window.fetch;
+  window.held = new Promise((isHeld) => {
+    window.fetch = async (url, options) => {
+      window.fetch = realFetch;
+      const body = await (await realFetch(url, { ...options, signal: null })).json();
+      await new Promise((resolve) => { window.release = resolve; isHeld(); });
+      window.wasAborted = options.signal.aborted;
+      return { ok: true, status: 200, json: async () => body };
+    };
+  });
+}"""
+
+
+def test_a_late_answer_is_ignored(explorer, server):
+    explorer.evaluate(HOLD_NEXT_ANSWER)
+    explorer.fill("#correlation", "0.1")
+    explorer.evaluate("window.held")
+    expect(explorer.locator("#headline")).to_have_attribute("data-state", "outdated")
+    explorer.fill("#correlation", "0.7")
+    settled(explorer)
+    # All that the answer sets off is done by the next task.
+    explorer.evaluate("() => { window.release(); return new Promise((resolve) => setTimeout(resolve)); }")
+    cva = server.answer("/v1/cds/price", EXAMPLE | {"correlation": 0.7})["cva"]
+    assert explorer.inner_text("#cva") == money(cva)
+    assert explorer.evaluate("window.wasAborted")
+
+
+def test_errors_stand_beside_their_fields_and_take_the_results_away(explorer):
+    for field, text, message in [
+        ("notional", "10x", "is not a number"),
+        ("spread_bp", "1,250", "write 1250 or 1.25"),
+        ("name1-recovery_rate", "40", "40% is 0.4"),
+        ("tenor", "5M", "multiple of 3 months"),
+        ("tenor", "2020-12-20", "has matured"),
+        ("valuation_date", "2026-02-30", "day of the calendar"),
+        ("correlation", "1.5", "0.999"),
+        ("name0-quotes", "Tenor\tSpread\n5Y\t100\n\n60M\t110", "Line 4 (60M): repeats the tenor of line 2"),
+    ]:
+        control = explorer.locator(f"#{field}")
+        before = control.input_value()
+        control.fill(text)
+        expect(explorer.locator(f"#{field} ~ .message")).to_contain_text(message)
+        expect(explorer.locator("[aria-invalid=true]")).to_have_id(field)
+        assert_no_results(explorer)
+        control.fill(before)
+    expect(settled(explorer).locator("#failure")).to_be_hidden()
+    expect(explorer.locator(".message:not(:empty)")).to_have_count(0)
+
+
+def test_an_error_in_a_basket_finds_its_name(explorer):
+    explorer.get_by_label("First-to-default basket").check()
+    explorer.select_option("#name1-form", "firm")
+    explorer.fill("#name1-barrier", "120")
+    expect(explorer.locator("#name1-firm_value-message")).to_contain_text("above the barrier")
+    explorer.get_by_role("button", name="Second name firm value").click()
+    expect(explorer.locator("#name1-firm_value")).to_be_focused()
+
+
+def test_warnings_show_once_at_the_top_and_beside_their_fields(explorer):
+    explorer.fill("#name0-quotes", "1Y 73\n3Y 110\n5Y 160\n10Y 199")
+    explorer.fill("#interest_rate", "0.3")
+    expect(settled(explorer).locator("#warnings li")).to_contain_text(["30.0% a year", "the model misses"])
+    expect(explorer.locator("#warnings li")).to_have_count(2)
+    expect(explorer.locator("#warnings")).to_be_in_viewport()
+    expect(explorer.locator("#name0-quotes-message")).to_contain_text("The model misses")
+
+
+def test_a_lost_connection_takes_the_results_away_until_a_retry(explorer):
+    explorer.route("**/v1/**", lambda route: route.abort())
+    explorer.locator("#slider").press("ArrowLeft")
+    expect(explorer.locator("#errors")).to_contain_text("cannot be reached")
+    assert_no_results(explorer)
+    explorer.unroute("**/v1/**")
+    explorer.get_by_role("button", name="Try again").click()
+    expect(settled(explorer).locator("#failure")).to_be_hidden()
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_a_busy_service_is_retried_a_few_times(explorer, status):
+    refused = []
+
+    def refuse(route):
+        refused.append(route.request.url)
+        route.fulfill(status=status, headers={"Retry-After": "0"}, body="<h1>Busy</h1>")
+
+    explorer.route("**/v1/cds/price", refuse, times=2)
+    explorer.locator("#slider").press("ArrowLeft")
+    settled(explorer)
+    assert len(refused) == 2
+
+    explorer.route("**/v1/cds/price", refuse)
+    explorer.locator("#slider").press("ArrowLeft")
+    expect(explorer.locator("#errors")).to_contain_text(f"busy or unavailable (HTTP {status})")
+    assert_no_results(explorer)
+    assert len(refused) == 2 + 4
+
+
+def test_a_failed_panel_is_emptied_alone(explorer):
+    explorer.route("**/v1/cds/risk", lambda route: route.fulfill(status=502, body="Bad gateway"))
+    explorer.locator("#slider").press("ArrowLeft")
+    expect(explorer.locator("#errors")).to_contain_text("HTTP 502")
+    expect(explorer.locator("#status")).to_have_text("Some results are missing")
+    expect(explorer.locator("#risk table")).to_be_hidden()
+    expect(explorer.locator("#headline")).to_have_attribute("data-state", "current")
