@@ -15,7 +15,12 @@ from app.runtime.metrics import Metrics
 
 _log = logging.getLogger("twoname")
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._:;=/+@|{}-]{1,128}")
-_FIXED_HEADERS = ((b"x-engine-version", __version__.encode()), (b"x-content-type-options", b"nosniff"))
+_FIXED_HEADERS = (
+    (b"x-engine-version", __version__.encode()),
+    (b"x-content-type-options", b"nosniff"),
+    # So that a browser never mixes the scripts of two releases.
+    (b"cache-control", b"no-cache"),
+)
 # Asked every few seconds by probes, so logged only at the debug level unless they fail.
 _PROBES = {"/health/live", "/health/ready", "/metrics"}
 
@@ -43,7 +48,9 @@ class Observed:
             await send(message)
 
         try:
-            await self._app(scope, receive, send_with_headers)
+            # The router's patterns would take /metrics%0A for /metrics, past a gateway that hides the latter.
+            app = self._app if scope["path"].isprintable() else problem_response("not_found")
+            await app(scope, receive, send_with_headers)
         except Exception:
             _log.exception("a request failed", extra={"fields": {"request_id": request_id}})
             if not status:

@@ -1,0 +1,53 @@
+import json
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+
+from app.api import openapi
+from service_tests.server import ROOT
+
+SCHEMA = openapi.schema()
+POSTS = {path: item["post"] for path, item in SCHEMA["paths"].items() if "post" in item}
+UNITS = ("money", "basis points", "decimal", "years", "percent", "standard deviations", "robabilit")
+
+
+def test_the_committed_schema_is_the_served_one(server):
+    committed = json.loads((ROOT / "openapi/openapi.json").read_text())
+    assert committed == server.client.get("/openapi.json").json(), "run `make openapi`"
+
+
+def test_every_field_has_a_description_and_every_number_a_unit():
+    for name, model in SCHEMA["components"]["schemas"].items():
+        for field, details in model["properties"].items():
+            assert details.get("description"), (name, field)
+            if '"number"' in json.dumps(details):
+                assert any(unit in details["description"] for unit in UNITS), (name, field)
+
+
+@pytest.mark.parametrize("path", POSTS)
+def test_every_example_succeeds_within_the_schema(server, path):
+    request = POSTS[path]["requestBody"]["content"]["application/json"]
+    response = POSTS[path]["responses"]["200"]["content"]["application/json"]
+    assert request["examples"]
+    for example in request["examples"].values():
+        answer = server.answer(path, example["value"])
+        assert all("result" in item for item in answer.get("items", []))
+        for value, part in ((example["value"], request), (answer, response)):
+            jsonschema.validate(value, part["schema"] | {"components": SCHEMA["components"]})
+
+
+@pytest.mark.parametrize(("prefix", "servers"), [("/a/b/", [{"url": "/a/b"}]), ("//elsewhere", None), ('/"><', None)])
+def test_a_gateways_prefix_becomes_the_schemas_server(server, prefix, servers):
+    assert server.client.get("/openapi.json", headers={"x-forwarded-prefix": prefix}).json().get("servers") == servers
+
+
+def test_schemathesis_finds_no_500_and_nothing_outside_the_schema(server, tmp_path):
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    options = ["--checks", checks, "--seed", "1", "--max-examples", "30", "--generation-database", "none"]
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", *options]
+    command += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all", "--no-color"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
+    assert run.returncode == 0, run.stdout[-6000:] + run.stderr[-2000:]
+    assert f"Tested: {len(SCHEMA['paths'])}" in run.stdout
