@@ -8,14 +8,13 @@ Requests are sent on a fixed schedule whether or not earlier ones are answered, 
 import argparse
 import asyncio
 import json
-import re
 import time
 from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from benchmarks.client import Connection, sampling
+from benchmarks.client import Connection, content_length, encode_request, sampling
 from benchmarks.mix import CDS, Mix
 from service_tests.server import Server, running_server
 
@@ -35,8 +34,7 @@ class Driver:
         self._port = server.port
         mix, connection = Mix(seed=2), Connection(server)
         bodies = [json.dumps(mix.cds()).encode() for _ in range(_DISTINCT)]
-        head = f"POST {CDS} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: ".encode()
-        self._requests = [b"%b%d\r\n\r\n%b" % (head, len(body), body) for body in bodies]
+        self._requests = [encode_request(CDS, body) for body in bodies]
         self._expected = [connection.send(CDS, body)[1] for body in bodies]
         self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
         self._room = asyncio.Semaphore(_MAX_CONNECTIONS)
@@ -45,7 +43,7 @@ class Driver:
         reader, writer = self._idle.pop() if self._idle else await asyncio.open_connection("127.0.0.1", self._port)
         writer.write(self._requests[number % _DISTINCT])
         head = await reader.readuntil(b"\r\n\r\n")
-        body = await reader.readexactly(int(re.findall(rb"content-length: (\d+)", head)[0]))
+        body = await reader.readexactly(content_length(head))
         self._idle.append((reader, writer))
         if head.startswith(b"HTTP/1.1 503") and b"retry-after" in head:
             return "refused"

@@ -99,11 +99,12 @@ def _over_http(report: Report, mix: Mix) -> None:
             report.time(f"{work} in a batch, over HTTP, one worker", seconds, target)
 
         def added() -> float:
-            request = mix.cds()
-            in_engine = _mean_seconds(engine.price_cds, [CdsRequest(**request).deal()])
-            return alone.send(CDS, _body(request))[0] - in_engine
+            requests = [mix.cds() for _ in range(300)]
+            in_engine = [_mean_seconds(engine.price_cds, [CdsRequest(**request).deal()]) for request in requests]
+            over_http = [alone.send(CDS, _body(request))[0] for request in requests]
+            return float(np.median(np.subtract(over_http, in_engine)))
 
-        report.time("What HTTP, checking and the pool add to a request", statistics.median(added() for _ in range(500)), 10)
+        report.time("What HTTP, checking and the pool add to a request", _median_of_repeats(added), 10)
 
         def gain() -> float:
             batch = mix.batch(CDS, 4000)
@@ -125,7 +126,9 @@ def _large_batch(report: Report, mix: Mix) -> None:
             peak[count] = max(memory)
         report.row("Time per item, 10,000 items against 1,000", f"{seconds[10_000] / seconds[1000]:.2f}×", "linear")
         sizes = " / ".join(f"{size / 1e6:.0f}" for size in (rest, *peak.values()))
-        report.row("Memory, two workers: at rest / 1,000 / 10,000 items", f"{sizes} MB", "< 1 GB", met=peak[10_000] < 1e9)
+        report.row(
+            "Memory, two workers: at rest / 1,000 / 10,000 items", f"{sizes} MB", "< 1 GB", met=peak[10_000] < 1e9
+        )
 
         batch, prober = mix.batch(CDS, 10_000), Connection(server)
         with (
@@ -134,7 +137,9 @@ def _large_batch(report: Report, mix: Mix) -> None:
         ):
             _per_item(connection, batch)
         slowest = f"{max(prices) * 1e3:.0f} ms / {max(checks) * 1e3:.0f} ms"
-        report.row("Slowest price / health check during 10,000 items", slowest, "< 0.5 s", met=max(prices + checks) < 0.5)
+        report.row(
+            "Slowest price / health check during 10,000 items", slowest, "< 0.5 s", met=max(prices + checks) < 0.5
+        )
 
 
 def main() -> None:

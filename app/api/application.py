@@ -1,5 +1,6 @@
 """The application: its workers, its routes and its pages."""
 
+import gc
 import json
 import re
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -16,6 +17,7 @@ from app.api import openapi, tasks
 from app.api.middleware import Observed
 from app.api.routes import add_pricing_routes, problem_response
 from app.runtime.admission import Admission
+from app.runtime.journal import Journal
 from app.runtime.metrics import Metrics
 from app.runtime.pool import Pool
 from app.runtime.settings import Settings
@@ -34,14 +36,23 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     pool = Pool(settings.workers, warm_up=tasks.warm_up, time_limit=settings.time_limit_seconds)
     admission = Admission(max_requests=settings.workers + settings.max_queue, max_batches=settings.max_batches)
     metrics = Metrics(pool)
+    journal = Journal(metrics)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        openapi.schema()
         async with pool:
+            # What exists by now lives for ever; the collector need not walk it again.
+            gc.freeze()
             yield
+        journal.flush()
 
-    app = FastAPI(lifespan=lifespan, openapi_url=None, redirect_slashes=False)
+    # FastAPI's own telemetry would export exceptions' messages, which may quote a trade.
+    app = FastAPI(
+        lifespan=lifespan,
+        openapi_url=None,
+        redirect_slashes=False,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+    )
     app.state.admission = admission
     add_pricing_routes(app, settings, pool, admission)
 
@@ -54,6 +65,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         return await live(request) if pool.warm else problem_response("not_ready")
 
     async def scrape(_: Request) -> Response:
+        journal.flush()
         return Response(generate_latest(metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     readable = {"/health/live": live, "/health/ready": ready, "/metrics": scrape, "/openapi.json": _schema}
@@ -63,7 +75,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.mount("/assets", StaticFiles(directory=_WEB / "assets"))
 
     app.add_exception_handler(HTTPException, _no_such_route)
-    app.add_middleware(Observed, metrics=metrics, routes={*openapi.schema()["paths"], *readable, *_PAGES})
+    app.add_middleware(Observed, journal=journal, routes={*openapi.schema()["paths"], *readable, *_PAGES})
     return app
 
 

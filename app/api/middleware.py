@@ -1,9 +1,9 @@
 """What every request gets: an id, the engine's version, a log line, metrics, and no traceback."""
 
 import logging
+import os
 import re
 import time
-import uuid
 from collections.abc import Collection
 
 from starlette.datastructures import Headers
@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import __version__
 from app.api.routes import problem_response
-from app.runtime.metrics import Metrics
+from app.runtime.journal import Entry, Journal
 
 _log = logging.getLogger("twoname")
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._:;=/+@|{}-]{1,128}")
@@ -21,14 +21,12 @@ _FIXED_HEADERS = (
     # So that a browser never mixes the scripts of two releases.
     (b"cache-control", b"no-cache"),
 )
-# Asked every few seconds by probes, so logged only at the debug level unless they fail.
-_PROBES = {"/health/live", "/health/ready", "/metrics"}
 
 
 class Observed:
-    def __init__(self, app: ASGIApp, *, metrics: Metrics, routes: Collection[str]) -> None:
+    def __init__(self, app: ASGIApp, *, journal: Journal, routes: Collection[str]) -> None:
         """Paths outside `routes` are logged and counted as "other", so a caller's text reaches neither."""
-        self._app, self._metrics, self._routes = app, metrics, routes
+        self._app, self._journal, self._routes = app, journal, routes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -36,7 +34,7 @@ class Observed:
             return
         started = time.perf_counter()
         offered = Headers(scope=scope).get("x-request-id", "")
-        request_id = offered if _REQUEST_ID.fullmatch(offered) else uuid.uuid4().hex
+        request_id = offered if _REQUEST_ID.fullmatch(offered) else os.urandom(16).hex()
         route = scope["path"] if scope["path"] in self._routes else "other"
         status = 0
 
@@ -55,14 +53,4 @@ class Observed:
             _log.exception("a request failed", extra={"fields": {"request_id": request_id}})
             if not status:
                 await problem_response("internal_error")(scope, receive, send_with_headers)
-        seconds = time.perf_counter() - started
-        self._metrics.observe(route, status, seconds)
-        fields = {
-            "request_id": request_id,
-            "method": scope["method"],
-            "route": route,
-            "status": status,
-            "duration_ms": round(1e3 * seconds, 2),
-        }
-        level = logging.DEBUG if route in _PROBES and status == 200 else logging.INFO
-        _log.log(level, "request", extra={"fields": fields})
+        self._journal.add(Entry(time.time(), request_id, scope["method"], route, status, time.perf_counter() - started))

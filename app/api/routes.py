@@ -1,12 +1,12 @@
 """The pricing routes. Each takes a body in, hands it to the workers, and passes their answer out."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api import batch_schema, intake, problems, tasks
 from app.api.batch import run_batch
@@ -18,7 +18,8 @@ from app.runtime.errors import RefusedError
 from app.runtime.pool import Pool
 from app.runtime.settings import Settings
 
-Work = Callable[[bytes], Coroutine[Any, Any, Answer]]
+Endpoint = Callable[[Request], Awaitable[Response]]
+Work = Callable[[bytes], Awaitable[Answer]]
 
 # Never sent: it is how logs and metrics show that the client left, as in nginx.
 _CLIENT_GONE = 499
@@ -37,7 +38,7 @@ def problem_response(code: str) -> Response:
 def add_pricing_routes(app: FastAPI, settings: Settings, pool: Pool, admission: Admission) -> None:
     keys = intake.Keys(key.get_secret_value() for key in settings.api_keys)
 
-    def endpoint(work: Work, *, batch: bool) -> Callable[[Request], Awaitable[Response]]:
+    def endpoint(work: Work, *, batch: bool) -> Endpoint:
         async def handle(request: Request) -> Response:
             try:
                 keys.check(request.headers)
@@ -58,20 +59,39 @@ def add_pricing_routes(app: FastAPI, settings: Settings, pool: Pool, admission: 
     async def single(path: str, body: bytes) -> Answer:
         return await pool.run(tasks.answer, path, body)
 
-    for path in OPERATIONS:
-        app.add_route(path, endpoint(partial(single, path), batch=False), methods=["POST"])
+    endpoints = {path: endpoint(partial(single, path), batch=False) for path in OPERATIONS}
     batch = partial(run_batch, pool, time_limit=settings.batch_time_limit_seconds)
-    app.add_route(batch_schema.PATH, endpoint(batch, batch=True), methods=["POST"])
+    endpoints[batch_schema.PATH] = endpoint(batch, batch=True)
+    for path, handle in endpoints.items():
+        app.add_route(path, handle, methods=["POST"])
+    app.add_middleware(_Shortcut, endpoints=endpoints)
 
 
-async def _while_connected(request: Request, work: Coroutine[Any, Any, Answer]) -> Answer:
+class _Shortcut:
+    """Calls a pricing endpoint without the framework's inner layers, which it has no use for."""
+
+    def __init__(self, app: ASGIApp, *, endpoints: Mapping[str, Endpoint]) -> None:
+        self._app, self._endpoints = app, endpoints
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        endpoint = self._endpoints.get(scope["path"]) if scope.get("method") == "POST" else None
+        app = await endpoint(Request(scope, receive)) if endpoint else self._app
+        await app(scope, receive, send)
+
+
+async def _while_connected(request: Request, work: Awaitable[Answer]) -> Answer:
     """Cancel the work if the client leaves. With the body read, leaving is the only message still to come."""
-    task, departure = asyncio.create_task(work), asyncio.ensure_future(request.receive())
+
+    async def watch(scope: asyncio.Timeout) -> None:
+        await request.receive()
+        scope.reschedule(0)
+
     try:
-        await asyncio.wait((task, departure), return_when=asyncio.FIRST_COMPLETED)
-        if not task.done():
-            raise ClientDisconnect
-        return task.result()
-    finally:
-        task.cancel()
-        departure.cancel()
+        async with asyncio.timeout(None) as scope:
+            watcher = asyncio.create_task(watch(scope))
+            try:
+                return await work
+            finally:
+                watcher.cancel()
+    except TimeoutError:
+        raise ClientDisconnect from None

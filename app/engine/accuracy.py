@@ -19,7 +19,7 @@ _TRUNCATION = 0.05
 _ROUNDING = 1e-12
 
 # Pieces of contract that are worked on together: enough to spread NumPy's overhead per call.
-_GROUP_PIECES = 48
+_GROUP_PIECES = 96
 
 
 class Layouts(NamedTuple):

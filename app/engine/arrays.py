@@ -10,7 +10,7 @@ Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 # Values per NumPy call at which temporaries still fit in a core's cache.
-BLOCK_VALUES = 12_000
+_BLOCK_VALUES = 12_000
 
 
 def expand(first: Ints, count: Ints) -> tuple[Ints, Ints, Ints]:
@@ -21,10 +21,10 @@ def expand(first: Ints, count: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def blocks(values: Ints) -> Iterator[slice]:
-    """Cut rows that hold `values` numbers each into runs of about BLOCK_VALUES."""
+    """Cut rows that hold `values` numbers each into runs of about _BLOCK_VALUES."""
     total = values.cumsum()
     start = 0
     while start < len(values):
-        stop = int(total.searchsorted(total[start] + BLOCK_VALUES, side="right"))
+        stop = int(total.searchsorted(total[start] + _BLOCK_VALUES, side="right"))
         yield slice(start, stop)
         start = stop

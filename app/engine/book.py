@@ -8,6 +8,7 @@ All values are discounted to today, and annuities are dirty.
 import math
 import operator
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -102,6 +103,24 @@ class Book:
             self.first_piece[contract], np.zeros(len(contract)), distance[:, None], drift
         )
         return np.maximum(protection[:, 0], 0), annuity[:, 0] - self.rebate[contract]
+
+    def today_for_all(self, distance: Floats, drift: Floats) -> tuple[Floats, Floats]:
+        """The same for every name under every contract, (names, contracts). Shared terms are found once."""
+        term, membership = self._distinct_terms
+        name, term = np.arange(len(distance)).repeat(len(term)), np.tile(term, len(distance))
+        legs = self._evaluate(term, np.zeros(len(term)), distance[name, None], drift[name])
+        protection, annuity = (leg.reshape(len(distance), -1) @ membership for leg in legs)
+        return np.maximum(protection, 0), annuity - self.rebate
+
+    @cached_property
+    def _distinct_terms(self) -> tuple[Ints, Floats]:
+        """One of each set of equal terms, and a matrix of which contracts have it."""
+        first: dict[tuple[float, ...], int] = {}
+        twin = [first.setdefault(tuple(term), index) for index, term in enumerate(self._terms.T.tolist())]
+        distinct = np.array(list(first.values()))
+        membership = np.zeros((len(twin), len(self.contracts)))
+        membership[twin, np.arange(len(self.contracts)).repeat(self._term_count[self.first_piece])] = 1
+        return distinct, membership[distinct]
 
     def remaining(self, piece: Ints, t: Floats, y: Floats, drift: Floats) -> tuple[Floats, Floats]:
         """The protection leg and annuity left at t, within `piece`, for a name at distances y (rows, n)."""

@@ -19,7 +19,9 @@ class Target(NamedTuple):
     value: float = 0.0
 
 
-def implied_distance(book: Book, target: Target, drift: Floats, guess: Floats, bounds: tuple[float, float]) -> Floats:
+def implied_distance(
+    book: Book, target: Target, drift: Floats, guess: Floats, *, bounds: tuple[float, float], rough: bool = False
+) -> Floats:
     """One distance per drift; NaN where none within `bounds` meets the target."""
     piece, today = book.first_piece[target.contract].repeat(len(drift)), np.zeros(len(drift))
 
@@ -31,4 +33,6 @@ def implied_distance(book: Book, target: Target, drift: Floats, guess: Floats, b
         log_ratio: Floats = np.log(np.maximum(received, 1e-300) / np.maximum(paid, 1e-200))
         return log_ratio
 
-    return np.exp(falling_roots(excess, np.log(guess), math.log(bounds[0]), math.log(bounds[1])))
+    # What a Newton step leaves is about its square.
+    last_step = 1e-3 if rough else 5e-7
+    return np.exp(falling_roots(excess, np.log(guess), math.log(bounds[0]), math.log(bounds[1]), last_step=last_step))

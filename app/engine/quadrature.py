@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from app.engine import mesh
-from app.engine.arrays import BLOCK_VALUES, Flags, Floats, Ints
+from app.engine.arrays import Flags, Floats, Ints
 from app.engine.mesh import Layout, Mesh, Nodes, Region
 from app.engine.rules import integral_and_error
 
@@ -19,7 +19,9 @@ MAX_ROUNDS = 16
 # A region stops growing at this many nodes, or at twice its first count if that is more.
 MAX_NODES = 300_000
 # Regions that hold more nodes than this between them go on in two halves, which bounds memory.
-_WORKING_NODES = 120_000
+_WORKING_NODES = 250_000
+# Nodes sampled per NumPy call: more would spill out of a core's cache.
+_BLOCK_NODES = 24_000
 
 
 class Rows(NamedTuple):
@@ -98,7 +100,7 @@ class _Refinement:
 
     def _sampled(self, work: _Work) -> tuple[Floats, Sequence[Floats]]:
         """All the cells in panel order, and their samples."""
-        block = max(BLOCK_VALUES // self._cell_nodes, 1)
+        block = max(_BLOCK_NODES // self._cell_nodes, 1)
         parts: list[Sequence[Floats]] = [work.samples] if work.samples else []
         for start in range(0, len(work.fresh), block):
             parts.append(self._integrand.sample(self._mesh.nodes(work.fresh[start : start + block])))

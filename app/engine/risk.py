@@ -146,7 +146,7 @@ def _spread_move(deal: Cds | Basket, base: Resolved, k: int) -> _Move:
         protection, annuity = book.today(np.array([0]), distance, drift)
         target = Target(0, base.losses[k], float(base.losses[k] * protection[0] / annuity[0]) + _BASIS_POINT)
         bounds = (1e-6 * min(priced.distance_to_default, 1), priced.distance_to_default)
-        moved = float(implied_distance(book, target, drift, distance, bounds)[0])
+        moved = float(implied_distance(book, target, drift, distance, bounds=bounds)[0])
     if not (moved > 0 and annuity[0] > 0):
         return _Move(base, 0.0)
     nearer = replace(priced, distance_to_default=moved)

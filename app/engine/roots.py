@@ -10,12 +10,14 @@ _MAX_STEPS = 80
 _DIFFERENCE = 1e-6
 
 
-def falling_roots(function: Callable[[Floats], Floats], start: Floats, low: float, high: float) -> Floats:
+def falling_roots(
+    function: Callable[[Floats], Floats], start: Floats, low: float, high: float, *, last_step: float
+) -> Floats:
     """Where each of n falling functions is zero in [low, high]; NaN for one that has no zero there.
 
     `function` maps points (n, k) to values (n, k) and must be of order 1 in slope. This is Newton's method,
-    with bisection wherever a step would leave the bracket. Callers need it in well under a millisecond,
-    which is less than the overhead of SciPy's elementwise solver.
+    with bisection wherever a step would leave the bracket, until a step is under `last_step`. Callers need it in
+    about a millisecond, which is less than the overhead of SciPy's elementwise solver.
     """
     below, above = np.full_like(start, low), np.full_like(start, high)
     point = np.fmin(np.fmax(start, low), high)
@@ -28,8 +30,7 @@ def falling_roots(function: Callable[[Floats], Floats], start: Floats, low: floa
         step = value * _DIFFERENCE / (value - values[:, 1])
         newton = (below <= point + step) & (point + step <= above)
         point = np.where(done, point, np.where(newton, point + step, (below + above) / 2))
-        # The slope is good to about the difference step, so a step this small leaves 1e-12 at most.
-        done |= (newton & (np.abs(step) < 5e-7)) | (above - below < 1e-14)
+        done |= (newton & (np.abs(step) < last_step)) | (above - below < 1e-14)
         if done.all():
             break
         values = function(np.stack((point, point + _DIFFERENCE), axis=1))

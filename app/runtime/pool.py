@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self, TypeVar, TypeVarTuple, cast
 
-from app.runtime.errors import OverdueError, WorkerLostError
+from app.runtime.errors import OverdueError, RefusedError, WorkerLostError
 from app.runtime.worker import KEEP_HEAP, LENGTH, ONE_THREAD
 
 T = TypeVar("T")
@@ -31,6 +31,7 @@ class _Worker:
     def __init__(self, process: asyncio.subprocess.Process) -> None:
         self.process = process
         self.alive = True
+        self._length: int | None = None
 
     @classmethod
     async def spawn(cls) -> Self:
@@ -47,18 +48,26 @@ class _Worker:
         )
         return cls(process)
 
-    async def call(self, function: Callable[..., Any], *arguments: object) -> Any:
-        calls, results = self.process.stdin, self.process.stdout
-        assert calls and results
+    def send(self, function: Callable[..., Any], *arguments: object) -> None:
+        assert self.process.stdin
         message = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
+        # A dead worker shows in `receive`. uvloop raises RuntimeError on writing to a pipe that has closed.
+        with suppress(OSError, RuntimeError):
+            self.process.stdin.write(LENGTH.pack(len(message)) + message)
+
+    async def receive(self) -> Any:
+        """The result of the call sent. If this is cancelled, calling it again goes on where it stopped."""
+        results = self.process.stdout
+        assert results
         try:
-            calls.write(LENGTH.pack(len(message)) + message)
-            (length,) = LENGTH.unpack(await results.readexactly(LENGTH.size))
-            return pickle.loads(await results.readexactly(length))
-        # uvloop raises RuntimeError on writing to a pipe that has closed.
-        except (asyncio.IncompleteReadError, OSError, RuntimeError):
+            if self._length is None:
+                (self._length,) = LENGTH.unpack(await results.readexactly(LENGTH.size))
+            message = await results.readexactly(self._length)
+        except (asyncio.IncompleteReadError, OSError):
             self.kill()
             raise WorkerLostError from None
+        self._length = None
+        return pickle.loads(message)
 
     def kill(self) -> None:
         self.alive = False
@@ -77,6 +86,7 @@ class Pool:
         self._warm_up, self._time_limit = warm_up, time_limit
         self._idle: asyncio.Queue[_Worker] = asyncio.Queue()
         self._keepers: list[asyncio.Task[None]] = []
+        self._abandoned: set[asyncio.Task[None]] = set()
 
     async def __aenter__(self) -> Self:
         """Returns when every worker is warm."""
@@ -96,13 +106,14 @@ class Pool:
         Raises OverdueError, after killing the worker, or WorkerLostError.
         """
         with suppress(WorkerLostError):
-            return cast(T, await self._call(await self._acquire(probe=False), function, arguments))
-        return cast(T, await self._call(await self._acquire(probe=True), function, arguments))
+            return cast(T, await self._call(function, arguments, probe=False))
+        return cast(T, await self._call(function, arguments, probe=True))
 
     async def _start(self) -> _Worker:
         worker = await _Worker.spawn()
         try:
-            await asyncio.wait_for(worker.call(self._warm_up), _START_SECONDS)
+            worker.send(self._warm_up)
+            await asyncio.wait_for(worker.receive(), _START_SECONDS)
         except BaseException:
             worker.kill()
             await worker.process.wait()
@@ -132,6 +143,8 @@ class Pool:
 
     async def _acquire(self, *, probe: bool) -> _Worker:
         """With `probe`, make sure that the worker answers: what killed one may have killed others."""
+        if not probe and not self.waiting and not self._idle.empty() and (worker := self._idle.get_nowait()).alive:
+            return worker
         self.waiting += 1
         try:
             async with asyncio.timeout(self._time_limit):
@@ -147,7 +160,8 @@ class Pool:
     @staticmethod
     async def _answers(worker: _Worker) -> bool:
         try:
-            await worker.call(os.getpid)
+            worker.send(os.getpid)
+            await worker.receive()
         except WorkerLostError:
             return False
         except asyncio.CancelledError:
@@ -155,24 +169,28 @@ class Pool:
             raise
         return True
 
-    async def _call(self, worker: _Worker, function: Callable[..., Any], arguments: tuple[object, ...]) -> Any:
-        call = asyncio.create_task(worker.call(function, *arguments))
+    async def _call(self, function: Callable[..., Any], arguments: tuple[object, ...], *, probe: bool) -> Any:
+        worker = await self._acquire(probe=probe)
+        worker.send(function, *arguments)
+        return await self._collect(worker, self._time_limit, abandoned=False)
 
-        def release(_: object) -> None:
-            if not call.cancelled() and call.exception() is None:
-                self._idle.put_nowait(worker)
-
-        def kill_if_running() -> None:
-            if not call.done():
-                worker.kill()
-
-        call.add_done_callback(release)
+    async def _collect(self, worker: _Worker, seconds: float, *, abandoned: bool) -> Any:
+        """Wait for the worker's result and free it; kill it if the time runs out."""
         try:
-            await asyncio.wait([call], timeout=self._time_limit)
-        except asyncio.CancelledError:
-            asyncio.get_running_loop().call_later(_ABANDONED_SECONDS, kill_if_running)
-            raise
-        if not call.done():
+            async with asyncio.timeout(seconds):
+                result = await worker.receive()
+        except TimeoutError:
             worker.kill()
-            raise OverdueError
-        return call.result()
+            raise OverdueError from None
+        except asyncio.CancelledError:
+            if not abandoned:
+                task = asyncio.create_task(self._discard_result(worker))
+                self._abandoned.add(task)
+                task.add_done_callback(self._abandoned.discard)
+            raise
+        self._idle.put_nowait(worker)
+        return result
+
+    async def _discard_result(self, worker: _Worker) -> None:
+        with suppress(RefusedError):
+            await self._collect(worker, _ABANDONED_SECONDS, abandoned=True)

@@ -31,7 +31,7 @@ DRIFT = (RATE - 0.01 - 0.28**2 / 2) / 0.28
 class Continuous:
     """`paid` is today's value of the premium paid in all if default comes at t; `settled`, of that paid before t."""
 
-    terms, maturity, rebate = {"maturity_years": 3}, 3, 0  # noqa: RUF012
+    terms, maturity, rebate = {"maturity_years": 3}, 3, 0
 
     def paid(self, t):
         return -np.expm1(-RATE * np.minimum(t, self.maturity)) / RATE
