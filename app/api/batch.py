@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 from collections import deque
 
 from app.api import tasks
@@ -10,7 +11,8 @@ from app.api.tasks import Answer, Item
 from app.runtime.errors import OverdueError, RefusedError
 from app.runtime.pool import Pool
 
-_SLICE_ITEMS = 96
+# A slice holds as many items, within these bounds, as the last one's pace would finish in this time.
+_FEWEST_ITEMS, _MOST_ITEMS, _SLICE_SECONDS = 16, 96, 0.08
 _MAX_RESPONSE_BYTES = 128 * 2**20
 
 
@@ -34,6 +36,7 @@ class _Batch:
         self._suspects: deque[int] = deque()
         self._entries = [b""] * len(items)
         self._bytes = 0
+        self._slice_items = _FEWEST_ITEMS
 
     async def run(self) -> list[bytes]:
         running: set[asyncio.Task[None]] = set()
@@ -55,10 +58,11 @@ class _Batch:
         if self._suspects:
             return [self._suspects.popleft()]
         # Slices shrink towards the end, so that the workers finish together.
-        size = min(_SLICE_ITEMS, math.ceil(len(self._pending) / self._pool.size))
+        size = min(self._slice_items, math.ceil(len(self._pending) / self._pool.size))
         return [self._pending.popleft() for _ in range(size)]
 
     async def _run_slice(self, indices: list[int]) -> None:
+        started = time.perf_counter()
         try:
             answers = await self._pool.run(tasks.answer_items, [self._items[index].pickled for index in indices])
         except RefusedError as error:
@@ -66,6 +70,8 @@ class _Batch:
                 self._suspects.extend(indices)
                 return
             answers = [tasks.failure(refusal(error))]
+        pace = len(answers) / (time.perf_counter() - started)
+        self._slice_items = min(max(round(pace * _SLICE_SECONDS), _FEWEST_ITEMS), _MOST_ITEMS)
         self._pending.extendleft(reversed(indices[len(answers) :]))
         for index, (status, body) in zip(indices, answers, strict=False):
             key = b"result" if status == 200 else b"error"

@@ -9,8 +9,10 @@ from typing import Any
 
 from app.api.problems import FieldError, ProblemError, invalid
 
-# Parsed JSON takes many times the memory of its text. These are just above what a valid 32 MiB can hold.
-_MAX_CONTAINERS, _MAX_VALUES = 1_250_000, 2_600_000
+# Parsed JSON takes many times the memory of its text, so these marks are counted before it is parsed.
+# A batch's limits are just above what a valid 32 MiB can hold; one request's are far above any valid one.
+BATCH_MARKS = {b"[": 250_000, b"{": 1_200_000, b":": 2_600_000, b",": 4_200_000}
+_REQUEST_MARKS = dict.fromkeys(BATCH_MARKS, 250_000)
 _MAX_KEYS = 100
 
 
@@ -47,9 +49,9 @@ def _not_json(message: str) -> ProblemError:
     return ProblemError("invalid_json", [FieldError("body", message)])
 
 
-def decode(body: bytes) -> Any:
+def decode(body: bytes, most: dict[bytes, int] = _REQUEST_MARKS) -> Any:
     """Parse UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    if body.count(b"[") + body.count(b"{") > _MAX_CONTAINERS or body.count(b",") > _MAX_VALUES:
+    if any(body.count(mark) > count for mark, count in most.items()):
         raise invalid("body", "holds more values, or is nested more deeply, than any request can be")
     try:
         return _decoder.decode(body.decode(json.detect_encoding(body)))

@@ -64,7 +64,7 @@ def split_batch(body: bytes) -> list[Item] | Answer:
     # The collector would walk a million new containers many times over, and find nothing.
     gc.disable()
     try:
-        return [_packed(item) for item in validate(BatchRequest, json_codec.decode(body)).items]
+        return [_packed(item) for item in validate(BatchRequest, json_codec.decode(body, json_codec.BATCH_MARKS)).items]
     except ProblemError as error:
         return failure(error)
     finally:
