@@ -13,7 +13,7 @@ from app.engine.mesh import TO_LAYER, Layout
 T = TypeVar("T")
 
 # Shares of the tolerance: for the rules' estimated error, and for the mass left outside the windows.
-GOAL = 0.7
+_LEAST_GOAL, _USUAL_GOAL = 0.1, 0.7
 _TRUNCATION = 0.05
 # The closed forms' rounding, as a share of the largest payoff.
 _ROUNDING = 1e-12
@@ -62,7 +62,12 @@ def negligible(book: Book, spread: Floats, tolerance: Floats) -> Floats:
 
 def floor(book: Book, spread: Floats, left_out: Floats, kernel_error: Floats) -> Floats:
     """The error that refining cannot remove: the windows, the kernel's table and rounding."""
-    return (4 * left_out + 2 * kernel_error + _ROUNDING) * _largest_payoff(book, np.maximum(spread, 0.01))
+    return (4 * left_out + kernel_error + _ROUNDING) * _largest_payoff(book, np.maximum(spread, 0.01))
+
+
+def goal(tolerance: Floats | float, floor: Floats) -> Floats:
+    """What the rules' error may be: less than usual where the floor takes much of the tolerance."""
+    return np.clip(0.99 * tolerance - floor, _LEAST_GOAL * tolerance, _USUAL_GOAL * tolerance)
 
 
 def _largest_payoff(book: Book, spread: Floats) -> Floats:

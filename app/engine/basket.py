@@ -10,7 +10,7 @@ from app.engine.arrays import Floats, Ints
 from app.engine.book import Book
 from app.engine.close_out import spread_cost
 from app.engine.deals import Basket, Resolved, resolve, resolve_all
-from app.engine.mesh import Layout, Nodes, Region
+from app.engine.mesh import Layout, Mesh, Nodes, Region
 from app.engine.quadrature import Rows, integrate
 from app.engine.results import BasketLegs, BasketPrice
 from app.engine.rules import integral_and_error
@@ -72,11 +72,9 @@ def _value(deals: Sequence[Resolved], layout: Layout) -> list[BasketValue]:
     loss = np.array([deal.losses for deal in deals])
     alone = default_probability(x, m, years[:, None])
 
-    # The annuity's error also counts at the fair spread, for which each name's rough life gives a guess.
-    riskless = book.riskless_annuity[:, None]
-    life = np.minimum(np.minimum(riskless, x * np.sqrt(riskless)), x / np.maximum(-m, 1e-30))
-    # Two names near their barriers, pulling apart, last only about x1·x2 between them.
-    guess = (loss * alone / life).sum(axis=1) + alone.min(axis=1) / x.prod(axis=1)
+    # The annuity's error also counts at the fair spread.
+    correlation = np.array([deal.correlation for deal in deals])
+    guess = _rough_fair_spread(x, m, correlation, loss, alone, book.riskless_annuity)
     annuity_cost = spread_cost(np.maximum(spread, guess))
     # When a name is sure to default, the annuity is the premium paid until the first default. Taking the
     # premium lost from the riskless annuity would cancel.
@@ -88,16 +86,32 @@ def _value(deals: Sequence[Resolved], layout: Layout) -> list[BasketValue]:
     regions = [Region(side, spans[k // 2], halves[k // 2]) for k, side in enumerate(sides)]
     cost = np.stack((loss.ravel(), annuity_cost.repeat(2)), axis=1)
     integrand = _FirstDefault(book, layout, cost, written_off.repeat(2))
-    integrals = integrate(regions, layout, integrand, (accuracy.GOAL / 2 * tolerance).repeat(2))
+    mesh = Mesh(regions, layout)
+    floor = accuracy.floor(book, spread, left_out, (mesh.kernel_error.reshape(-1, 2) * alone).sum(axis=1))
+    integrals = integrate(mesh, integrand, (accuracy.goal(tolerance, floor) / 2).repeat(2))
 
     protection, lost = integrals.values.reshape(-1, 2, 2).transpose(2, 0, 1)
-    kernel_error = (integrals.kernel_error.reshape(-1, 2) * alone).sum(axis=1)
     columns = (
         (loss * np.maximum(protection, 0)).sum(axis=1),
         book.riskless_annuity - written_off - book.rebate - lost.sum(axis=1),
-        integrals.error.reshape(-1, 2).sum(axis=1) + accuracy.floor(book, spread, left_out, kernel_error),
+        integrals.error.reshape(-1, 2).sum(axis=1) + floor,
     )
     return [BasketValue(*row) for row in np.array(columns).T.tolist()]
+
+
+def _rough_fair_spread(x: Floats, m: Floats, rho: Floats, loss: Floats, alone: Floats, riskless: Floats) -> Floats:
+    """Expected losses over rough lives, each name's and the pair's. The names' arrays are (deals, 2).
+
+    Two names near their barriers survive to t with a chance that goes like t^(−κ/2), κ = π/arccos(−ρ). Pulling
+    apart (κ > 2), they last only about x1·x2 between them; moving together, nearly as long as the nearer alone.
+    """
+    horizon = riskless[:, None]
+    life = np.minimum(np.minimum(horizon, x * np.sqrt(horizon)), x / np.maximum(-m, 1e-30))
+    longest = np.minimum(riskless, 1 / np.maximum(-m.min(axis=1), 1e-30) ** 2)
+    power = np.maximum(1 - np.pi / np.arccos(-rho) / 2, 0)
+    shared_life = x.prod(axis=1) * np.maximum(longest / x.max(axis=1) ** 2, 1) ** power
+    spread: Floats = (loss * alone / life).sum(axis=1) + alone.min(axis=1) / shared_life
+    return spread
 
 
 def _report(deal: Resolved, value: BasketValue) -> BasketPrice:

@@ -17,7 +17,7 @@ from app.engine.close_out import (
 )
 from app.engine.deals import Cds, Resolved, resolve, resolve_all
 from app.engine.fair_spreads import CloseOutWithFairSpreads
-from app.engine.mesh import Layout, Region
+from app.engine.mesh import Layout, Mesh, Region
 from app.engine.quadrature import integrate
 from app.engine.results import CdsLegs, CdsPrice, CdsPrices, CdsSpreads
 from app.engine.single_name import default_probability
@@ -74,17 +74,19 @@ def _value(deals: Sequence[Resolved], layout: Layout, *, fair_spreads: bool) -> 
     regions = [
         Region(d.passage(1), book.spans(k), p) for k, (d, p) in enumerate(zip(deals, left_out.tolist(), strict=True))
     ]
-    integrals = integrate(regions, layout, solver or CloseOut(book, layout, position), accuracy.GOAL * tolerance)
+    mesh = Mesh(regions, layout)
+    # The kernel enters the paper's price twice: in the legs and in the positive part.
+    floor = accuracy.floor(book, spread, left_out, 2 * mesh.kernel_error * default_probability(x2, m2, years))
+    integrals = integrate(mesh, solver or CloseOut(book, layout, position), accuracy.goal(tolerance, floor))
 
     lost = np.maximum(integrals.values, 0).T
-    kernel_error = integrals.kernel_error * default_probability(x2, m2, years)
     columns = [
         protection,
         annuity,
         np.maximum(protection - lost[LOST_PROTECTION], 0),
         annuity - integrals.values[:, LOST_ANNUITY],
         exposed * lost[EXPOSURE],
-        integrals.error + accuracy.floor(book, spread, left_out, kernel_error),
+        integrals.error + floor,
     ]
     if solver:
         columns += list(solver.fair_spreads)

@@ -12,7 +12,7 @@ from app.engine.book import Book
 from app.engine.cds import value_cds
 from app.engine.close_out import EXPOSURE, CloseOut, Position
 from app.engine.deals import Cds, Resolved, resolve
-from app.engine.mesh import GIVEN_DEFAULT, Layout, Region, Span
+from app.engine.mesh import GIVEN_DEFAULT, Layout, Mesh, Region, Span
 from app.engine.quadrature import integrate
 from app.engine.results import Exposure, ExposureHorizon
 from app.engine.single_name import survival_beyond
@@ -91,11 +91,12 @@ class _Profile:
         position = Position(
             *(np.full(len(spans), value) for value in (side.other_drift, deal.losses[0], deal.spread, deal.sign))
         )
-        tolerance = deal.contract.tolerance * share
-        left_out = accuracy.negligible(book, position.spread, tolerance)
+        tolerance = deal.contract.tolerance
+        left_out = accuracy.negligible(book, position.spread, tolerance * share)
         regions = [Region(side, some, probability) for some, probability in zip(spans, left_out.tolist(), strict=True)]
-        integrals = integrate(regions, layout, CloseOut(book, layout, position), accuracy.GOAL * tolerance)
-        floor = accuracy.floor(book, position.spread, left_out / share, integrals.kernel_error)
+        mesh = Mesh(regions, layout)
+        floor = accuracy.floor(book, position.spread, left_out / share, 2 * mesh.kernel_error)
+        integrals = integrate(mesh, CloseOut(book, layout, position), accuracy.goal(tolerance, floor) * share)
         return np.maximum(integrals.values[:, EXPOSURE], 0), integrals.error, floor
 
     def quantiles(self, confidence: float) -> Floats:

@@ -10,7 +10,7 @@ from app.engine import limits, notices, single_name
 from app.engine.arrays import Floats, Ints
 from app.engine.calibration import anchor_quote
 from app.engine.deals import Basket, passage
-from app.engine.mesh import GIVEN_DEFAULT, TO_LAYER, Layout, Nodes, Region, Span
+from app.engine.mesh import GIVEN_DEFAULT, TO_LAYER, Layout, Mesh, Nodes, Region, Span
 from app.engine.names import Name, resolve_name
 from app.engine.quadrature import Rows, integrate
 from app.engine.quotes import Quoted
@@ -104,16 +104,15 @@ def _law(names: Sequence[PricedName], correlation: float, years: Floats) -> tupl
         Region(sides[k % 2], [Span(0, end, expires=True)], left_out[k]) for k, end in enumerate(horizon.tolist())
     ]
     goal = np.full(len(regions), _GOAL)
-    integrals = integrate(regions, _LAYOUT, _Afterwards(_LAYOUT, horizon, survivor_drift, cost), goal)
+    mesh = Mesh(regions, _LAYOUT)
+    integrals = integrate(mesh, _Afterwards(_LAYOUT, horizon, survivor_drift, cost), goal)
     first, both, only = np.maximum(integrals.values, 0).T.reshape(3, -1, 2)
-    rule_error, kernel_error = (
-        (integrals.error + _GOAL / 25).reshape(-1, 2),
-        integrals.kernel_error.reshape(-1, 2),
-    )
+    rule_error, kernel_error = (integrals.error + _GOAL / 25).reshape(-1, 2), mesh.kernel_error.reshape(-1, 2)
 
     density = single_name.default_density(x, m, t)
     density_cost = np.maximum(density, 1).reshape(-1, 1) * (1, 0, 0)
-    alive = integrate(regions, GIVEN_DEFAULT, _Afterwards(GIVEN_DEFAULT, horizon, survivor_drift, density_cost), goal)
+    afterwards = _Afterwards(GIVEN_DEFAULT, horizon, survivor_drift, density_cost)
+    alive = integrate(Mesh(regions, GIVEN_DEFAULT), afterwards, goal)
     density *= np.clip(alive.values[:, _FIRST], 0, 1).reshape(-1, 2)
 
     covariance = np.where(

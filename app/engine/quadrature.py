@@ -12,7 +12,7 @@ import numpy as np
 
 from app.engine import mesh
 from app.engine.arrays import Flags, Floats, Ints
-from app.engine.mesh import Layout, Mesh, Nodes, Region
+from app.engine.mesh import Mesh, Nodes
 from app.engine.rules import integral_and_error
 
 MAX_ROUNDS = 16
@@ -51,8 +51,6 @@ class Integrals:
     values: Floats
     #: Per region, the estimated cost of the rules' errors.
     error: Floats
-    #: Per region, the error of the kernel as a share of the defaulter's probability.
-    kernel_error: Floats
 
 
 class _Work(NamedTuple):
@@ -68,9 +66,9 @@ class _Work(NamedTuple):
         return _Work(self.round, self.kept[kept], [sample[kept] for sample in self.samples], self.fresh[fresh])
 
 
-def integrate(regions: Sequence[Region], layout: Layout, integrand: Integrand, goal: Floats) -> Integrals:
+def integrate(geometry: Mesh, integrand: Integrand, goal: Floats) -> Integrals:
     """Refine each region until its error is within its `goal`, or until a limit on work stops it."""
-    return _Refinement(Mesh(regions, layout), integrand, goal).run()
+    return _Refinement(geometry, integrand, goal).run()
 
 
 class _Refinement:
@@ -81,7 +79,7 @@ class _Refinement:
         self._cell_nodes = geometry.layout.time_nodes * geometry.layout.distance_nodes
         first_size = np.bincount(geometry.first_cells[:, mesh.REGION].astype(np.intp), minlength=len(goal))
         self._most_cells = np.maximum(2 * first_size, MAX_NODES // self._cell_nodes)
-        self._result = Integrals(np.zeros((len(goal), integrand.functions)), np.zeros(len(goal)), geometry.kernel_error)
+        self._result = Integrals(np.zeros((len(goal), integrand.functions)), np.zeros(len(goal)))
 
     def run(self) -> Integrals:
         first = self._mesh.first_cells

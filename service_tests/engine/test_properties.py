@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from app.engine import joint_default, price_basket, price_basket_many, price_cds, price_cds_many, quadrature
 from benchmarks import sweep
+from benchmarks.reference import Case
 from service_tests.deals import basket, cds, codes, name
 
 names = st.builds(name, st.floats(0.05, 15), st.floats(-2.5, 1.5), st.floats(0, 1))
@@ -89,6 +90,23 @@ def test_a_slice_of_the_sweep(ranges):
             assert not sweep.falls_short(miss), (kind, miss, case, spread)
             excused = miss.warned and ranges is sweep.ACCEPTED
             assert excused or (miss.error <= sweep.TOLERANCES[kind] and not miss.warned), (kind, miss, case, spread)
+
+
+@pytest.mark.parametrize(
+    ("case", "spread"),
+    [
+        (Case(15, 1.43047, 0.05, -0.85034, -0.85085, 50, -0.04, 0.46261, 0.10817, True), 0.8),
+        (Case(0.95046, 0.15691, 13.602, -1.72641, 0.999, 50, -0.03743, 0.57772, 0.21295, True), 0.8),
+        (Case(0.05, -0.44492, 0.05, 1.5, 0.999, 50, -0.04, 0.35873, 0.50677, True), 0),
+        (Case(0.05, 0.08474, 0.05967, -0.09382, 0.999, 50, 0, 1, 0.32607, False), 0.005),
+        (Case(15, -2.5, 0.05, 0, 0.999, 50, -0.04, 0.6, 1, True), 0.8),
+    ],
+    ids=["huge premium", "huge premium, basket", "twins at the barrier", "near twins", "start on an edge"],
+)
+def test_the_promised_regions_corners_need_no_warning(case, spread):
+    for kind, miss in sweep.compare(case, spread).items():
+        assert miss.error <= sweep.TOLERANCES[kind], kind
+        assert not miss.warned, kind
 
 
 def test_an_answer_that_ran_out_of_work_says_so(monkeypatch):
