@@ -24,7 +24,7 @@ def _base_case() -> Case:
 
 
 def quantlib_seconds() -> float:
-    """Q: building and pricing one five-year CDS with IsdaCdsEngine on flat curves. The best of three short runs."""
+    """Q: building and pricing one five-year CDS with IsdaCdsEngine on flat curves."""
     today = ql.Date(18, 12, 2026)
     ql.Settings.instance().evaluationDate = today
 
@@ -40,7 +40,7 @@ def quantlib_seconds() -> float:
         swap.setPricingEngine(ql.IsdaCdsEngine(ql.DefaultProbabilityTermStructureHandle(hazard), 1 - _LOSS, rates))
         return swap.NPV()
 
-    return min(timeit.repeat(price, number=200, repeat=3)) / 200
+    return timeit.timeit(price, number=500) / 500
 
 
 def financepy_seconds() -> float:

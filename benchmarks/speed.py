@@ -9,6 +9,8 @@ import platform
 import statistics
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,7 @@ from benchmarks.client import Connection, sampling
 from benchmarks.mix import BASKET, CDS, Json, Mix
 from service_tests.server import running_server
 
-_REPEATS = 3
+_ROUNDS = 15
 
 
 def _body(request: Json) -> bytes:
@@ -36,23 +38,25 @@ def _mean_seconds(work: Callable[[Any], object], inputs: Iterable[Any]) -> float
     return (time.perf_counter() - started) / len(inputs)
 
 
-def _median_of_repeats(measure: Callable[[], float]) -> float:
-    return statistics.median(measure() for _ in range(_REPEATS))
-
-
 class Report:
     def __init__(self) -> None:
-        self.q = statistics.median(peers.quantlib_seconds() for _ in range(5))
         self.missed = False
-        print(f"Q = {self.q * 1e6:.0f} µs; Python {platform.python_version()}, NumPy {np.__version__}\n")
+        self.qs: list[float] = []
         print("| Work | Measured | Target |\n|---|---|---|")
 
     def row(self, work: str, measured: str, target: str = "", *, met: bool = True) -> None:
         self.missed |= not met
         print(f"| {work} | {measured} | {target}{'' if met else ' MISSED'} |", flush=True)
 
-    def time(self, work: str, seconds: float, target: float | None = None) -> None:
-        ratio = seconds / self.q
+    def time(self, work: str, measure: Callable[[], float], target: float | None = None, rounds: int = _ROUNDS) -> None:
+        """The median over the rounds. Q is taken on both sides of each, since a shared machine's pace drifts."""
+        qs, times = [peers.quantlib_seconds()], []
+        for _ in range(rounds):
+            times.append(measure())
+            qs.append(peers.quantlib_seconds())
+        self.qs += qs
+        ratio = statistics.median(t / min(around) for t, around in zip(times, pairwise(qs), strict=True))
+        seconds = statistics.median(times)
         measured = f"{ratio:,.{1 if ratio < 100 else 0}f} Q ({seconds * 1e3:,.{2 if seconds < 0.1 else 0}f} ms)"
         self.row(work, measured, f"≤ {target} Q" if target else "", met=not target or ratio <= target)
 
@@ -64,23 +68,23 @@ def _in_the_engine(report: Report, mix: Mix) -> None:
     def baskets(count: int, standard: bool = False) -> list[engine.Basket]:
         return [BasketRequest(**mix.basket(standard=standard)).deal() for _ in range(count)]
 
-    def fits() -> list[CalibrateRequest]:
-        return [CalibrateRequest(**mix.calibration()) for _ in range(50)]
+    def fits() -> float:
+        return _mean_seconds(CalibrateRequest.calibration, [CalibrateRequest(**mix.calibration()) for _ in range(20)])
 
-    for work, target, function, inputs in (
-        ("A full CDS answer, in the engine", 30, engine.price_cds, lambda: swaps(300)),
-        ("A five-year standard CDS, in the engine", 300, engine.price_cds, lambda: swaps(40, True)),
-        ("Fitting a seven-quote name", 100, CalibrateRequest.calibration, fits),
-        ("An exposure profile at 20 times", None, engine.cds_exposure, lambda: swaps(10)),
-    ):
-        report.time(work, statistics.median(_mean_seconds(function, inputs()) for _ in range(_REPEATS)), target)
+    report.time("A full CDS answer, in the engine", lambda: _mean_seconds(engine.price_cds, swaps(60)), 30)
+    report.time(
+        "A five-year standard CDS, in the engine", lambda: _mean_seconds(engine.price_cds, swaps(10, True)), 300
+    )
+    report.time("Fitting a seven-quote name", fits, 100)
+    report.time("An exposure profile at 20 times", lambda: _mean_seconds(engine.cds_exposure, swaps(3)))
     for work, price, risk, deals in (
         ("CDS", engine.price_cds, engine.cds_risk, swaps(150)),
         ("standard CDS", engine.price_cds, engine.cds_risk, swaps(30, True)),
         ("basket", engine.price_basket, engine.basket_risk, baskets(150)),
         ("standard basket", engine.price_basket, engine.basket_risk, baskets(50, True)),
     ):
-        ratio = _mean_seconds(risk, deals) / _mean_seconds(price, deals)
+        parts = [deals[start::10] for start in range(10)]
+        ratio = statistics.median(_mean_seconds(risk, part) / _mean_seconds(price, part) for part in parts)
         report.row(f"A full risk set, {work}", f"{ratio:.1f} prices", "≤ 8", met=ratio <= 8)
 
 
@@ -94,23 +98,23 @@ def _per_item(connection: Connection, batch: Json) -> float:
 def _over_http(report: Report, mix: Mix) -> None:
     with running_server(workers=1) as one, running_server(workers=2) as two:
         alone, both = Connection(one), Connection(two)
-        for work, route, target in (("A CDS", CDS, 20), ("A first-to-default", BASKET, 5)):
-            seconds = statistics.median(_per_item(alone, mix.batch(route, 2000)) for _ in range(_REPEATS))
-            report.time(f"{work} in a batch, over HTTP, one worker", seconds, target)
+
+        def in_a_batch(route: str) -> float:
+            return _per_item(alone, mix.batch(route, 1000))
+
+        report.time("A CDS in a batch, over HTTP, one worker", partial(in_a_batch, CDS), 20)
+        report.time("A first-to-default in a batch, over HTTP, one worker", partial(in_a_batch, BASKET), 5)
 
         def added() -> float:
-            requests = [mix.cds() for _ in range(300)]
+            requests = [mix.cds() for _ in range(60)]
             in_engine = [_mean_seconds(engine.price_cds, [CdsRequest(**request).deal()]) for request in requests]
             over_http = [alone.send(CDS, _body(request))[0] for request in requests]
             return float(np.median(np.subtract(over_http, in_engine)))
 
-        report.time("What HTTP, checking and the pool add to a request", _median_of_repeats(added), 10)
+        report.time("What HTTP, checking and the pool add to a request", added, 10)
 
-        def gain() -> float:
-            batch = mix.batch(CDS, 4000)
-            return _per_item(alone, batch) / _per_item(both, batch)
-
-        ratio = _median_of_repeats(gain)
+        batches = (mix.batch(CDS, 2000) for _ in range(7))
+        ratio = statistics.median(_per_item(alone, batch) / _per_item(both, batch) for batch in batches)
         report.row("Batch throughput, two workers against one", f"{ratio:.2f}×", "≥ 1.7×", met=ratio >= 1.7)
     _large_batch(report, mix)
 
@@ -151,9 +155,12 @@ def main() -> None:
     _in_the_engine(report, mix)
     _over_http(report, mix)
     if not options.no_peers:
-        report.time("Peer: FinancePy's one-factor two-name basket", peers.financepy_seconds())
-        report.time("Peer: the counterparty leg alone by `dblquad`", peers.dblquad_seconds())
-        report.time("Peer: the same by Monte Carlo, to 1%", peers.monte_carlo_seconds())
+        report.time("Peer: FinancePy's one-factor two-name basket", peers.financepy_seconds, rounds=1)
+        report.time("Peer: the counterparty leg alone by `dblquad`", peers.dblquad_seconds, rounds=1)
+        report.time("Peer: the same by Monte Carlo, to 1%", peers.monte_carlo_seconds, rounds=1)
+    low, middle, high = np.percentile(report.qs, (10, 50, 90)) * 1e6
+    print(f"\nQ = {middle:.0f} µs (10th to 90th percentile: {low:.0f} to {high:.0f})")
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}")
     raise SystemExit(report.missed)
 
 
