@@ -85,6 +85,8 @@ def _unknown_key(model: type[BaseModel], path: Path) -> str:
             model = _model_in(model.model_fields[step].annotation) or model
     known = list(model.model_fields)
     key = str(path[-1])[:_MAX_KEY].lower()
+    if key == "correlation" and len(path) == 1 and "names" in known and key not in known:
+        return "is not a known key here, since it is what this route finds; leave it out"
     nearest = get_close_matches(key, known, n=1, cutoff=0.75)
     nearest = (
         nearest or [name for name in known if name.startswith(key)] or get_close_matches(key, known, n=1, cutoff=0)

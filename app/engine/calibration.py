@@ -22,18 +22,22 @@ from app.engine.quotes import Quoted, points_upfront, quoted_contract, tenor_yea
 from app.engine.rates import Market
 from app.engine.results import Calibration, QuoteFit
 from app.engine.schedule import tenor_months
+from app.engine.single_name import default_probability
 
 DEFAULT_ANCHOR = "5Y"
 _DISTANCES = limits.RANGES["distance_to_default"]
 # A name sure to default before its first quote fits equally well at any steep drift. Counting the drift as
 # one more miss, this share of the anchor's spread per unit, lets the mildest win instead of rounding noise.
 _TIE_BREAK = 1e-7
+_PEAK_POINTS = 80
 
 
 class Fit(NamedTuple):
     distance: float
     drift: float
     quotes: tuple[QuoteFit, ...]
+    #: Roughly, when and how high the model's par spread peaks between the first quote and the last: years, bp.
+    peak: tuple[float, float]
 
 
 def calibrate(name: Quoted, market: Market, *, anchor_tenor: str | None = None) -> Calibration:
@@ -72,7 +76,7 @@ def nearest_quote(name: Quoted, market: Market, years: float) -> int:
 
 
 def quote_notices(name: Quoted, fit: Fit, path: Path) -> Notices:
-    found = notices.about_fit(path, fit.quotes)
+    found = notices.about_fit(path, fit.quotes) + notices.about_hump(path, fit.quotes, *fit.peak)
     if name.drift is None:
         found += notices.about_fitted_limits(path, fit.distance, fit.drift)
     for index, quote in enumerate(name.quotes):
@@ -130,7 +134,18 @@ class _Fitter:
                 QuoteFit(q.tenor.strip().upper(), quoted, fitted, fitted - quoted, points)
                 for q, quoted, fitted, points in rows
             ),
+            self._peak(distance, drift),
         )
+
+    def _peak(self, distance: Floats, drift: Floats) -> tuple[float, float]:
+        """Par spreads are taken as expected loss over expected life, undiscounted."""
+        first, last = (self._book.contracts[k].maturity for k in (0, -1))
+        t = last * (first / last / 100) ** np.linspace(1, 0, _PEAK_POINTS)
+        default = default_probability(distance, drift, t)
+        life = t[0] + np.concatenate(([0], np.cumsum(np.diff(t) * (1 - (default[1:] + default[:-1]) / 2))))
+        spread_bp = np.where(t >= first, 1e4 * self._loss * default / life, 0)
+        highest = spread_bp.argmax()
+        return float(t[highest]), float(spread_bp[highest])
 
     def _unmet(self) -> InputError:
         drift = "any drift" if self._held_drift is None else f"a drift of {self._held_drift:g}"

@@ -7,7 +7,7 @@ range is scanned, its extremes are refined, and every crossing is solved.
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -57,6 +57,27 @@ class _Scan:
             self.add(np.linspace(around[0], around[2], 8)[1:-1].tolist())
         return self.fair_spread(tried[best])
 
+    def fairest(self, correlations: Iterable[float]) -> float:
+        return min(correlations, key=lambda c: (abs(self.price(c)), abs(c)))
+
+    def roots(self) -> list[float]:
+        """Where the price crosses zero, and where it only touches it, as on a plateau at the range's end."""
+        tolerance = self._deal.contract.tolerance
+
+        def sign(correlation: float) -> float:
+            """A price this near zero has no sign to trust."""
+            price = self.price(correlation)
+            return math.copysign(1, price) if abs(price) > tolerance / 10 else 0
+
+        runs = [list(run) for _, run in groupby(sorted(self.values), sign)]
+        crossings = [(a[-1], b[0]) for a, b in pairwise(r for r in runs if sign(r[0])) if sign(a[0]) != sign(b[0])]
+        touches = [run for run in runs if not sign(run[0]) and not any(a < run[0] < b for a, b in crossings)]
+        roots = [
+            bracketed_root(self.price, (a, b), (self.price(a), self.price(b)), tolerance=tolerance * 1e-5)
+            for a, b in crossings
+        ]
+        return sorted([*roots, *map(self.fairest, touches)])
+
 
 def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) -> ImpliedCorrelation:
     """Raises InputError, with the attainable range, if no correlation makes the trade's spread fair."""
@@ -68,13 +89,7 @@ def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) 
     scan.add([low, high, *np.sin(np.linspace(math.asin(low), math.asin(high), _SCAN_POINTS)[1:-1]).tolist()])
     attainable = (1e4 * scan.extreme(-1), 1e4 * scan.extreme(1))
 
-    # Prices within the tolerance of zero have no sign to trust, so crossings are sought between the others.
-    signed = [(c, price) for c in sorted(scan.values) if abs(price := scan.price(c)) > tolerance / 10]
-    roots = [
-        bracketed_root(scan.price, (a, b), (at_a, at_b), tolerance=tolerance * 1e-5)
-        for (a, at_a), (b, at_b) in pairwise(signed)
-        if (at_a > 0) != (at_b > 0)
-    ] or [min(scan.values, key=lambda c: (abs(scan.price(c)), abs(c)))]
+    roots = scan.roots() or [scan.fairest(scan.values)]
     correlation = min(roots, key=abs)
     if abs(scan.price(correlation)) > max(tolerance, scan.values[correlation].error):
         raise InputError(

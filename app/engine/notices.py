@@ -14,6 +14,7 @@ _STEEPEST_FAIR_SPREAD_BP = 5e6
 _USUAL_RATES = (-0.05, 0.2)
 # A miss is large when it passes both of these.
 _POOR_FIT_BP, _POOR_FIT_SHARE = 5.0, 0.1
+_HUMP_FACTOR = 2
 
 
 def about_spread(path: Path, spread_bp: float) -> Notices:
@@ -27,7 +28,10 @@ def about_rates(curve: Curve, years: float) -> Notices:
     rate = curve.zero_rate(years)
     if _USUAL_RATES[0] < rate < _USUAL_RATES[1]:
         return ()
-    message = f"a rate of {rate:g} is {rate:.1%} a year; if {rate:g}% was meant, that is {rate / 100:g}"
+    if curve.field == "interest_rate":
+        message = f"a rate of {rate:g} is {rate:.1%} a year; if {rate:g}% was meant, that is {rate / 100:g}"
+    else:
+        message = f"its zero rate to {years:.3g} years is {rate:.1%} a year; it takes discount factors, like 0.97"
     return (Notice("rate_looks_percentage", curve.field, message),)
 
 
@@ -42,6 +46,18 @@ def about_fit(path: Path, fit: Sequence[QuoteFit]) -> Notices:
         f"against {worst.market_spread_bp:.1f}"
     )
     return (Notice("poor_fit", field_name((*path, "quotes")), message),)
+
+
+def about_hump(path: Path, fit: Sequence[QuoteFit], peak_years: float, peak_bp: float) -> Notices:
+    """To meet a short quote, the fit may put a name by its barrier and drift it away. No residual shows that."""
+    highest = max(max(quote.market_spread_bp, quote.model_spread_bp) for quote in fit)
+    if peak_bp <= max(_HUMP_FACTOR * highest, highest + _POOR_FIT_BP):
+        return ()
+    message = (
+        f"between the quotes the model's spread reaches about {peak_bp:.0f} bp, at {peak_years:.2g} years, so default "
+        "risk comes early and the result may be far off; leave out the shortest quotes, or give a drift"
+    )
+    return (Notice("humped_fit", field_name((*path, "quotes")), message),)
 
 
 def about_fitted_limits(path: Path, distance: float, drift: float) -> Notices:

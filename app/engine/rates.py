@@ -12,6 +12,8 @@ from app.engine.errors import InputError
 
 # Wider than a flat rate's, since rounded factors a few days apart imply wild forwards.
 FORWARD_RANGE = (-1.0, 5.0)
+# As a multiple of the factor at the lowest flat rate. A factor in percent, some years out, passes the forwards' check.
+_HIGHEST_FACTOR = 2
 
 
 def years_between(start: date, end: date) -> float:
@@ -49,6 +51,9 @@ class Curve:
                 continue
             if not (years > 0 and factor > 0):
                 raise InputError(path, "must lie after today, with a positive factor; today's factor is 1")
+            if factor > _HIGHEST_FACTOR * math.exp(-limits.RANGES["interest_rate"][0] * min(years, 1000)):
+                message = f"must be a decimal, like 0.97; {factor:g} is far above what the lowest rate allowed gives"
+                raise InputError((*path, "discount_factor"), message)
             forward = (logs[-1] - math.log(factor)) / (years - times[-1])
             if not FORWARD_RANGE[0] <= forward <= FORWARD_RANGE[1]:
                 raise InputError(

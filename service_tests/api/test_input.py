@@ -110,7 +110,6 @@ def test_bad_input_names_its_field(server, base, path, value, says):
         ("/v1/first-to-default/price", examples.BASKET, "names[1].recovery_rate", 2, None),
         ("/v1/first-to-default/price", examples.BASKET, "names", [PAPER["reference"]] * 3, None),
         ("/v1/first-to-default/implied-correlation", examples.IMPLIED_CORRELATION, "trade.spread_bp", 1, None),
-        ("/v1/first-to-default/implied-correlation", examples.IMPLIED_CORRELATION, "correlation", 0.5, None),
         ("/v1/joint-default", examples.JOINT_DEFAULT, "horizons_years[1]", -1, None),
         ("/v1/joint-default", examples.JOINT_DEFAULT, "horizons_years", [1] * 201, None),
         (
@@ -234,3 +233,9 @@ def test_curve_points_in_any_order(server):
 def test_likely_slips_are_priced_with_a_warning(server, base, path, value, code):
     (warning,) = server.answer(PRICE, changed(base, path, value))["warnings"]
     assert (warning["code"], warning["field"]) == (code, path)
+
+
+def test_a_correlation_sent_to_be_implied_is_told_to_leave(server):
+    request = next(iter(examples.IMPLIED_CORRELATION.values())) | {"correlation": 0.5}
+    faults = problem(send(server, request, "/v1/first-to-default/implied-correlation"), 422, "invalid_request")
+    assert "leave it out" in faults["correlation"]

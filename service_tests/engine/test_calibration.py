@@ -117,3 +117,11 @@ def test_a_quote_that_cannot_be_met(quote, path):
     with pytest.raises(InputError, match="cannot be met") as caught:
         calibrate(replace(quoted(CURVE), quotes=(other, quote)), MARKET)
     assert caught.value.path == ("name", "quotes", 1, *path)
+
+
+@pytest.mark.parametrize("today", [None, TODAY, date(2028, 9, 12), date(2028, 9, 19)])
+def test_a_short_quote_that_bends_the_curve_says_so(today):
+    """Both quotes are met, by a name that either defaults within months or never does."""
+    market = Market(Curve.flat(0.03), today)
+    assert codes(calibrate(quoted({"3M": 50, "5Y": 100}), market)) == ["humped_fit"]
+    assert codes(calibrate(quoted({"1Y": 50, "5Y": 100}), market)) == []

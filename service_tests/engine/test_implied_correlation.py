@@ -46,3 +46,10 @@ def test_a_spread_that_is_fair_twice_says_so():
 
 def test_a_basket_that_ignores_correlation_says_so():
     assert codes(implied(name(3), SAFE, spread_bp=fair_spread(name(3), SAFE))) == ["weak_correlation"]
+
+
+def test_a_plateau_at_the_ranges_end_counts_as_a_solution():
+    names = name(4, recovery=0.9), name(2, recovery=0)
+    answer = implied(*names, spread_bp=fair_spread(*names, correlation=0.99))
+    assert answer.correlation == pytest.approx(0.27509, abs=1e-5)
+    assert codes(answer) == ["several_correlations"]

@@ -109,3 +109,10 @@ def test_a_seller_facing_a_dying_buyer_has_no_fair_spread():
 def test_a_matured_trade_is_refused():
     with pytest.raises(InputError, match=r"trade\.maturity_date: the trade has matured"):
         price_cds(cds(today=date(2026, 12, 20), maturity_date=date(2026, 12, 20)))
+
+
+def test_a_curve_in_the_wrong_unit_is_told_the_right_one():
+    with pytest.raises(InputError, match=r"discount_factor: must be a decimal, like 0\.97"):
+        Curve.from_discount_factors([(5, 86.07)])
+    (notice,) = price_cds(cds(curve=Curve.from_discount_factors([(1, 0.03), (5, 0.035)]))).warnings
+    assert (notice.field, "discount factors, like 0.97" in notice.message) == ("discount_curve", True)
