@@ -37,9 +37,9 @@ def serve(settings: Settings) -> None:
     configure_logging(settings.log_level)
     for name in unknown_variables():
         logging.getLogger("twoname").warning("%s is not a setting, and is ignored", name)
-    app = create_app(settings)
+    admission = Admission(max_requests=settings.workers + settings.max_queue, max_batches=settings.max_batches)
     config = uvicorn.Config(
-        app,
+        create_app(settings, admission),
         host=settings.host,
         port=settings.port,
         workers=1,
@@ -52,4 +52,4 @@ def serve(settings: Settings) -> None:
         timeout_keep_alive=_KEEP_ALIVE_SECONDS,
         timeout_graceful_shutdown=_FLUSH_SECONDS,
     )
-    _DrainingServer(config, app.state.admission).run()
+    _DrainingServer(config, admission).run()

@@ -12,10 +12,11 @@ from fastapi import FastAPI, Request, Response
 from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp
 
 from app.api import openapi, tasks
 from app.api.middleware import Observed
-from app.api.routes import add_pricing_routes, problem_response
+from app.api.routes import PricingRoutes, problem_response
 from app.runtime.admission import Admission
 from app.runtime.journal import Journal
 from app.runtime.metrics import Metrics
@@ -30,11 +31,9 @@ _PAGE_POLICY = {"Content-Security-Policy": "default-src 'self'; img-src 'self' d
 _PREFIX = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*){1,8}")
 
 
-def create_app(settings: Settings | None = None) -> FastAPI:
+def create_app(settings: Settings, admission: Admission) -> ASGIApp:
     """Start-up ends when every worker is warm."""
-    settings = settings or Settings()
     pool = Pool(settings.workers, warm_up=tasks.warm_up, time_limit=settings.time_limit_seconds)
-    admission = Admission(max_requests=settings.workers + settings.max_queue, max_batches=settings.max_batches)
     metrics = Metrics(pool)
     journal = Journal(metrics)
 
@@ -53,8 +52,6 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redirect_slashes=False,
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    app.state.admission = admission
-    add_pricing_routes(app, settings, pool, admission)
 
     async def live(_: Request) -> Response:
         return Response(b'{"status":"ok"}', media_type="application/json")
@@ -75,8 +72,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.mount("/assets", StaticFiles(directory=_WEB / "assets"))
 
     app.add_exception_handler(HTTPException, _no_such_route)
-    app.add_middleware(Observed, journal=journal, routes={*openapi.schema()["paths"], *readable, *_PAGES})
-    return app
+    routes = {*openapi.schema()["paths"], *readable, *_PAGES}
+    return Observed(PricingRoutes(app, settings, pool, admission), journal=journal, routes=routes)
 
 
 def _page(name: str) -> Callable[[Request], Awaitable[Response]]:

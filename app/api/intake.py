@@ -3,10 +3,9 @@
 import asyncio
 import hashlib
 import hmac
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from starlette.datastructures import Headers
-from starlette.requests import Request
+from starlette.types import Receive
 
 from app.api.problems import ProblemError
 from app.runtime.admission import Ticket
@@ -14,6 +13,13 @@ from app.runtime.admission import Ticket
 KEY_HEADER = "X-API-Key"
 MAX_BODY_BYTES = 32 * 2**20
 _BODY_SECONDS = 60
+
+#: By their names in lower case.
+Headers = Mapping[bytes, bytes]
+
+
+class ClientGoneError(Exception):
+    """The connection closed before the answer was ready."""
 
 
 class Keys:
@@ -24,29 +30,33 @@ class Keys:
     def check(self, headers: Headers) -> None:
         if not self._digests:
             return
-        offered = hashlib.sha256(headers.get(KEY_HEADER, "").encode()).digest()
+        offered = hashlib.sha256(headers.get(KEY_HEADER.lower().encode(), b"")).digest()
         if not sum(hmac.compare_digest(offered, digest) for digest in self._digests):
             raise ProblemError("unauthorized")
 
 
 def check_content(headers: Headers) -> None:
-    media_type = headers.get("content-type", "application/json").partition(";")[0].strip().lower()
-    is_json = media_type == "application/json" or (
-        media_type.startswith("application/") and media_type.endswith("+json")
+    media_type = headers.get(b"content-type", b"application/json").partition(b";")[0].strip().lower()
+    is_json = media_type == b"application/json" or (
+        media_type.startswith(b"application/") and media_type.endswith(b"+json")
     )
-    if not is_json or headers.get("content-encoding", "identity").lower() != "identity":
+    if not is_json or headers.get(b"content-encoding", b"identity").lower() != b"identity":
         raise ProblemError("unsupported_media_type")
     # The HTTP parser has already refused a length that is not a number.
-    if int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
+    if int(headers.get(b"content-length", 0)) > MAX_BODY_BYTES:
         raise ProblemError("body_too_large")
 
 
-async def read_body(request: Request, ticket: Ticket) -> bytes:
+async def read_body(receive: Receive, ticket: Ticket) -> bytes:
     """Counts as it reads, since a chunked body declares no length."""
-    body = bytearray()
+    body, more = bytearray(), True
     try:
         async with asyncio.timeout(_BODY_SECONDS):
-            async for chunk in request.stream():
+            while more:
+                message = await receive()
+                if message["type"] == "http.disconnect":
+                    raise ClientGoneError
+                chunk, more = message.get("body", b""), message.get("more_body", False)
                 if len(body) + len(chunk) > MAX_BODY_BYTES:
                     raise ProblemError("body_too_large")
                 ticket.grow_to(len(body) + len(chunk))

@@ -6,7 +6,6 @@ import re
 import time
 from collections.abc import Collection
 
-from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import __version__
@@ -33,7 +32,7 @@ class Observed:
             await self._app(scope, receive, send)
             return
         started = time.perf_counter()
-        offered = Headers(scope=scope).get("x-request-id", "")
+        offered = dict(scope["headers"]).get(b"x-request-id", b"").decode("latin-1")
         request_id = offered if _REQUEST_ID.fullmatch(offered) else os.urandom(16).hex()
         route = scope["path"] if scope["path"] in self._routes else "other"
         status = 0
