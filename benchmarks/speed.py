@@ -9,6 +9,7 @@ import platform
 import statistics
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -75,6 +76,8 @@ def _in_the_engine(report: Report, mix: Mix) -> None:
     report.time(
         "A five-year standard CDS, in the engine", lambda: _mean_seconds(engine.price_cds, swaps(10, True)), 300
     )
+    longer = [replace(swap, trade=replace(swap.trade, tenor="30Y")) for swap in swaps(3, True)]
+    report.time("The same for thirty years", lambda: _mean_seconds(engine.price_cds, longer), rounds=3)
     report.time("Fitting a seven-quote name", fits, 100)
     report.time("An exposure profile at 20 times", lambda: _mean_seconds(engine.cds_exposure, swaps(3)))
     for work, price, risk, deals in (
