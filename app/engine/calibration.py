@@ -99,6 +99,7 @@ def _remembered_fit(name: Quoted, market: Market, anchor: int) -> Fit:
 class _Fitter:
     def __init__(self, name: Quoted, market: Market, anchor: int) -> None:
         self._name, self._anchor_index, self._loss = name, anchor, 1 - name.recovery_rate
+        self._curve = market.curve
         self._held_drift = 0.0 if name.drift is None and len(name.quotes) == 1 else name.drift
         order = sorted(range(len(name.quotes)), key=lambda index: tenor_months(name.quotes[index].tenor))
         self._anchor = order.index(anchor)
@@ -138,12 +139,14 @@ class _Fitter:
         )
 
     def _peak(self, distance: Floats, drift: Floats) -> tuple[float, float]:
-        """Par spreads are taken as expected loss over expected life, undiscounted."""
+        """Par spreads are taken as those of a continuous fee, at the zero rate to the last quote."""
         first, last = (self._book.contracts[k].maturity for k in (0, -1))
         t = last * (first / last / 100) ** np.linspace(1, 0, _PEAK_POINTS)
         default = default_probability(distance, drift, t)
-        life = t[0] + np.concatenate(([0], np.cumsum(np.diff(t) * (1 - (default[1:] + default[:-1]) / 2))))
-        spread_bp = np.where(t >= first, 1e4 * self._loss * default / life, 0)
+        step, defaulted = np.diff(t, prepend=0), np.diff(default, prepend=0)
+        discount = np.exp(-self._curve.zero_rate(last) * (t - step / 2))
+        protection, annuity = (discount * (defaulted, step * (1 - default + defaulted / 2))).cumsum(axis=1)
+        spread_bp = np.where(t >= first, 1e4 * self._loss * protection / annuity, 0)
         highest = spread_bp.argmax()
         return float(t[highest]), float(spread_bp[highest])
 

@@ -125,3 +125,9 @@ def test_a_short_quote_that_bends_the_curve_says_so(today):
     market = Market(Curve.flat(0.03), today)
     assert codes(calibrate(quoted({"3M": 50, "5Y": 100}), market)) == ["humped_fit"]
     assert codes(calibrate(quoted({"1Y": 50, "5Y": 100}), market)) == []
+
+
+@pytest.mark.parametrize("spreads", [{"30Y": 5}, {"20Y": 10, "30Y": 30}])
+@pytest.mark.parametrize("rate", [0.1, 0.15])
+def test_heavy_discounting_is_not_taken_for_a_hump(spreads, rate):
+    assert codes(calibrate(quoted(spreads), Market(Curve.flat(rate)))) == []
