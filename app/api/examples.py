@@ -5,9 +5,8 @@ from typing import Any
 Examples = dict[str, dict[str, Any]]
 
 
-def _quotes(**spreads: float) -> list[dict[str, Any]]:
-    """Keywords are tenors, behind an underscore."""
-    return [{"tenor": tenor[1:], "spread_bp": spread} for tenor, spread in spreads.items()]
+def _quotes(by_years: dict[int, float]) -> list[dict[str, Any]]:
+    return [{"tenor": f"{years}Y", "spread_bp": spread} for years, spread in by_years.items()]
 
 
 def _without(request: dict[str, Any], *keys: str) -> dict[str, Any]:
@@ -26,8 +25,8 @@ def _basket(cds: dict[str, Any], spread_bp: float) -> dict[str, Any]:
 _FROM_QUOTES: dict[str, Any] = {
     "valuation_date": "2026-12-18",
     "trade": {"notional": 10_000_000, "tenor": "5Y", "spread_bp": 100},
-    "reference": {"recovery_rate": 0.4, "quotes": _quotes(_3Y=135, _5Y=180, _7Y=195)},
-    "counterparty": {"recovery_rate": 0.4, "quotes": _quotes(_5Y=90)},
+    "reference": {"recovery_rate": 0.4, "quotes": _quotes({3: 135, 5: 180, 7: 195})},
+    "counterparty": {"recovery_rate": 0.4, "quotes": _quotes({5: 90})},
     "correlation": 0.5,
     "interest_rate": 0.03,
 }
@@ -86,7 +85,7 @@ CALIBRATE: Examples = {
     # The recovery and the rate are assumed.
     "UniCredit on 2017-01-23 (cdsdata in the R package CreditRisk), which fits poorly": {
         "valuation_date": "2017-01-23",
-        "name": {"recovery_rate": 0.4, "quotes": _quotes(_1Y=73, _2Y=91, _3Y=110, _4Y=136, _5Y=160, _7Y=183, _10Y=199)},
+        "name": {"recovery_rate": 0.4, "quotes": _quotes({1: 73, 2: 91, 3: 110, 4: 136, 5: 160, 7: 183, 10: 199})},
         "interest_rate": 0.002,
     },
 }

@@ -17,6 +17,8 @@ _LEAST_GOAL, _USUAL_GOAL = 0.1, 0.7
 _TRUNCATION = 0.05
 # The closed forms' rounding, as a share of the largest payoff.
 _ROUNDING = 1e-12
+# An annuity's tolerance is 100 times a price's. The cap keeps an absurd spread from asking the impossible.
+_SPREAD_COST_RANGE = (0.01, 1e4)
 
 # Pieces of contract that are worked on together: enough to spread NumPy's overhead per call.
 _GROUP_PIECES = 96
@@ -55,6 +57,11 @@ def in_groups(
     return [results[k] for k in range(len(deals))]
 
 
+def spread_cost(spread: Floats) -> Floats:
+    """What a unit of error in an annuity costs in price."""
+    return np.fmin(np.fmax(spread, _SPREAD_COST_RANGE[0]), _SPREAD_COST_RANGE[1])
+
+
 def negligible(book: Book, spread: Floats, tolerance: Floats) -> Floats:
     """The probability that a window may leave out: even at a fair spread of 100%, it costs little."""
     return _TRUNCATION * tolerance / (4 * _largest_payoff(book, np.maximum(spread, 1)))
@@ -62,7 +69,7 @@ def negligible(book: Book, spread: Floats, tolerance: Floats) -> Floats:
 
 def floor(book: Book, spread: Floats, left_out: Floats, kernel_error: Floats) -> Floats:
     """The error that refining cannot remove: the windows, the kernel's table and rounding."""
-    return (4 * left_out + kernel_error + _ROUNDING) * _largest_payoff(book, np.maximum(spread, 0.01))
+    return (4 * left_out + kernel_error + _ROUNDING) * _largest_payoff(book, np.maximum(spread, _SPREAD_COST_RANGE[0]))
 
 
 def goal(tolerance: Floats | float, floor: Floats) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 from app.engine import accuracy, notices
 from app.engine.arrays import Floats, Ints
 from app.engine.book import Book
-from app.engine.close_out import spread_cost
 from app.engine.deals import Basket, Resolved, resolve, resolve_all
 from app.engine.mesh import Layout, Mesh, Nodes, Region
 from app.engine.quadrature import Rows, integrate
@@ -75,7 +74,7 @@ def _value(deals: Sequence[Resolved], layout: Layout) -> list[BasketValue]:
     # The annuity's error also counts at the fair spread.
     correlation = np.array([deal.correlation for deal in deals])
     guess = _rough_fair_spread(x, m, correlation, loss, alone, book.riskless_annuity)
-    annuity_cost = spread_cost(np.maximum(spread, guess))
+    annuity_cost = accuracy.spread_cost(np.maximum(spread, guess))
     # When a name is sure to default, the annuity is the premium paid until the first default. Taking the
     # premium lost from the riskless annuity would cancel.
     written_off = np.where(alone.max(axis=1) > 1 - 1e-13, book.riskless_annuity, 0)

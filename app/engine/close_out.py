@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.engine.accuracy import spread_cost
 from app.engine.arrays import Floats, Ints
 from app.engine.book import Book
 from app.engine.mesh import Layout, Nodes
@@ -19,14 +20,6 @@ from app.engine.rules import integral_and_error
 
 # The integrals, in order. With fair spreads, the exposures at those two follow.
 LOST_PROTECTION, LOST_ANNUITY, EXPOSURE = range(3)
-
-# An annuity's tolerance is 100 times a price's. The cap keeps an absurd spread from asking the impossible.
-_SPREAD_COST_RANGE = (0.01, 1e4)
-
-
-def spread_cost(spread: Floats) -> Floats:
-    """What a unit of error in an annuity costs in price."""
-    return np.fmin(np.fmax(spread, _SPREAD_COST_RANGE[0]), _SPREAD_COST_RANGE[1])
 
 
 @dataclass(frozen=True)

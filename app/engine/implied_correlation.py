@@ -20,6 +20,7 @@ from app.engine.rates import Market
 from app.engine.results import ImpliedCorrelation, Notice
 from app.engine.roots import bracketed_root
 
+_LOWEST, _HIGHEST = limits.RANGES["correlation"]
 _SCAN_POINTS, _ZOOMS = 17, 6
 
 
@@ -31,14 +32,15 @@ class _Scan:
         self.values: dict[float, BasketValue] = {}
 
     def add(self, correlations: Iterable[float]) -> None:
-        low, high = limits.RANGES["correlation"]
-        fresh = sorted({min(max(correlation, low), high) for correlation in correlations} - self.values.keys())
+        fresh = sorted(set(correlations) - self.values.keys())
         self.values.update(zip(fresh, value_baskets([replace(self._deal, correlation=c) for c in fresh]), strict=True))
 
     def price(self, correlation: float) -> float:
-        low, high = limits.RANGES["correlation"]
-        self.add([correlation])
-        value = self.values[min(max(correlation, low), high)]
+        """Past either end of the range, the price at that end."""
+        correlation = min(max(correlation, _LOWEST), _HIGHEST)
+        if correlation not in self.values:
+            self.add([correlation])
+        value = self.values[correlation]
         return value.default - self._deal.spread * value.annuity
 
     def fair_spread(self, correlation: float) -> float:
@@ -83,10 +85,10 @@ def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) 
     """Raises InputError, with the attainable range, if no correlation makes the trade's spread fair."""
     deal = resolve(Basket(trade=trade, names=names, correlation=0.0, market=market))
     tolerance = deal.contract.tolerance
-    low, high = limits.RANGES["correlation"]
     scan = _Scan(deal)
     # Even in the wedge's angle, which crowds the points where the spread moves fastest.
-    scan.add([low, high, *np.sin(np.linspace(math.asin(low), math.asin(high), _SCAN_POINTS)[1:-1]).tolist()])
+    angles = np.linspace(math.asin(_LOWEST), math.asin(_HIGHEST), _SCAN_POINTS)
+    scan.add([_LOWEST, _HIGHEST, *np.sin(angles[1:-1]).tolist()])
     attainable = (1e4 * scan.extreme(-1), 1e4 * scan.extreme(1))
 
     roots = scan.roots() or [scan.fairest(scan.values)]
@@ -95,7 +97,7 @@ def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) 
         raise InputError(
             ("trade", "spread_bp"),
             f"no correlation makes {trade.spread_bp:g} bp fair; the attainable range is {attainable[0]:.4f} "
-            f"to {attainable[1]:.4f} bp for correlations from {low} to {high}",
+            f"to {attainable[1]:.4f} bp for correlations from {_LOWEST} to {_HIGHEST}",
         )
 
     warnings = deal.warnings + notices.about_accuracy(scan.values[correlation].error, tolerance, field="correlation")

@@ -124,7 +124,6 @@ class Kernel:
 
     def __init__(self, defaulter: Floats, other: Floats, correlation: Floats) -> None:
         across = (other - correlation * defaulter) / np.sqrt(1 - correlation**2)
-        self.radius: Floats = np.hypot(across, defaulter)
         alpha, theta = np.arccos(-correlation)[:, None], np.arctan2(defaulter, across)[:, None]
         self._power: Floats = math.pi / alpha[:, 0] - 1
 
@@ -133,7 +132,7 @@ class Kernel:
         self._table = (values @ _lattice().to_pieces[:, None]).reshape(_COEFFICIENTS, -1)
         interpolation = np.abs(values @ _lattice().to_tail).max(axis=(1, 2)) + 1 - values[:, -1, -1]
         # θ and α − θ carry a rounding error that counts when the start is very near either edge.
-        rounding = 2e-15 * self.radius / np.minimum(defaulter, other)
+        rounding = 2e-15 * np.hypot(across, defaulter) / np.minimum(defaulter, other)
         #: A bound on the absolute error of R, per wedge.
         self.error: Floats = np.minimum(np.abs(interpolation) + rounding + _PIECE_ERROR, 1)
 
