@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -61,6 +61,20 @@ class Server:
     def memory(self):
         """Resident bytes of the server and its workers."""
         return sum(process.memory_info().rss for process in (psutil.Process(self.process.pid), *self.workers()))
+
+
+@contextmanager
+def paused(*servers):
+    """Their workers stand still, so the requests that they have accepted stay in progress."""
+    workers = [worker for server in servers for worker in server.workers()]
+    for worker in workers:
+        worker.suspend()
+    try:
+        yield
+    finally:
+        for worker in workers:
+            with suppress(psutil.NoSuchProcess):
+                worker.resume()
 
 
 @contextmanager

@@ -1,18 +1,14 @@
 """A trade to send, and what every error must look like."""
 
+from app.api import examples
 from app.api.problems import CODES, MEDIA_TYPE
 
 PRICE = "/v1/cds/price"
 
 
 def trade(notional=10_000_000):
-    return {
-        "trade": {"notional": notional, "maturity_years": 5, "spread_bp": 100},
-        "reference": {"firm_value": 100, "barrier": 50, "volatility": 0.22, "recovery_rate": 0.4},
-        "counterparty": {"firm_value": 100, "barrier": 55, "volatility": 0.16, "recovery_rate": 0.4},
-        "correlation": 0.5,
-        "interest_rate": 0.03,
-    }
+    request = examples.CDS["The paper's contract and firms"]
+    return request | {"trade": request["trade"] | {"notional": notional}}
 
 
 def is_priced(answer, notional=10_000_000):

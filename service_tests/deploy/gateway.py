@@ -18,8 +18,8 @@ import httpx
 import pytest
 import yaml
 
-from service_tests.deploy.tools import program
 from service_tests.server import ROOT, running_server, wait_until
+from service_tests.tools import program
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 _NOBODY = 65534

@@ -1,19 +1,18 @@
 """The pages in Chromium, through the gateway and under its path prefix."""
 
 import json
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from service_tests.deploy.exchanges import PRICE, is_priced, trade
-from service_tests.deploy.tools import program
+from service_tests.web.browser import running_chromium
 
 
 @contextmanager
 def page_within(base):
     """A page whose every request must stay under `base` and succeed."""
-    chromium = program("chromium", install="apt-get install chromium")
-    with sync_playwright() as playwright, closing(playwright.chromium.launch(executable_path=chromium)) as browser:
+    with running_chromium() as browser:
         page, addresses, faults = browser.new_page(), [], []
         page.on("request", lambda request: addresses.append(request.url))
         page.on("response", lambda response: response.status >= 400 and faults.append(response.url))

@@ -5,14 +5,13 @@ import socket
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
-import psutil
 import pytest
 
 from service_tests.deploy.exchanges import PRICE, is_priced, problem, trade
 from service_tests.deploy.gateway import free_port, gateway_to, host, nginx, running_gateway, running_replicas
-from service_tests.server import running_server, wait_until
+from service_tests.server import paused, running_server, wait_until
 
 CLIENTS = 8
 
@@ -20,20 +19,6 @@ CLIENTS = 8
 @pytest.fixture(autouse=True)
 def _needs_nginx():
     nginx()
-
-
-@contextmanager
-def paused(*replicas):
-    """Their workers stand still, so the requests that they have accepted stay in progress."""
-    workers = [worker for replica in replicas for worker in replica.workers()]
-    for worker in workers:
-        worker.suspend()
-    try:
-        yield
-    finally:
-        for worker in workers:
-            with suppress(psutil.NoSuchProcess):
-                worker.resume()
 
 
 @contextmanager

@@ -9,8 +9,8 @@ import yaml
 from app import __version__
 from app.runtime.settings import ENV_PREFIX, Settings
 from service_tests.deploy.gateway import COMPOSE
-from service_tests.deploy.tools import program
 from service_tests.server import ROOT
+from service_tests.tools import program
 
 KUBERNETES = ROOT / "deploy/kubernetes"
 KUSTOMIZATION = yaml.safe_load((KUBERNETES / "kustomization.yaml").read_text())

@@ -5,15 +5,16 @@ import math
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 
 import psutil
 import pytest
 
 from app.api import examples
+from benchmarks.client import encode_request
 from benchmarks.mix import CDS, Mix
 from service_tests.api.problems import problem
-from service_tests.server import running_server, wait_until
+from service_tests.server import paused, running_server, wait_until
 
 QUICK = examples.CDS["The paper's contract and firms"]
 RISK = "/v1/cds/risk"
@@ -51,11 +52,8 @@ def gone(process):
 
 
 def open_request(server, route, request):
-    body = json.dumps(request).encode()
     connection = socket.create_connection(("127.0.0.1", server.port))
-    connection.sendall(
-        b"POST %b HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n%b" % (route.encode(), len(body), body)
-    )
+    connection.sendall(encode_request(route, json.dumps(request).encode()))
     return connection
 
 
@@ -146,9 +144,7 @@ def test_a_client_that_leaves_stops_costing_work():
 
 def test_the_excess_over_the_queue_is_refused_without_waiting(threads):
     with running_server(max_queue=3) as server:
-        (worker,) = server.workers()
-        worker.suspend()
-        try:
+        with paused(server):
             finished = as_completed([threads.submit(server.post, CDS, QUICK) for _ in range(20)])
             for _ in range(16):
                 refused = next(finished).result()
@@ -156,39 +152,31 @@ def test_the_excess_over_the_queue_is_refused_without_waiting(threads):
                 assert refused.headers["retry-after"] == "1"
             assert server.metric("twoname_queue_depth") == 3
             assert server.client.get("/health/ready").status_code == 200
-        finally:
-            worker.resume()
         assert [future.result().status_code for future in finished] == [200] * 4
 
 
 def test_large_bodies_share_a_bounded_memory_and_leave_room_for_small_ones(threads):
     padded = json.dumps(QUICK).encode().ljust(30 * 2**20)
-    with running_server() as server, ExitStack() as stack:
-        (worker,) = server.workers()
-        worker.suspend()
-        stack.callback(worker.resume)
-        held = [threads.submit(server.client.post, CDS, content=padded) for _ in range(3)]
-        wait_until(lambda: server.metric("twoname_queue_depth") == 2)
-        problem(server.client.post(CDS, content=padded), 503, "overloaded")
-        held.append(threads.submit(server.post, CDS, QUICK))
-        wait_until(lambda: server.metric("twoname_queue_depth") == 3)
-        stack.close()
+    with running_server() as server:
+        with paused(server):
+            held = [threads.submit(server.client.post, CDS, content=padded) for _ in range(3)]
+            wait_until(lambda: server.metric("twoname_queue_depth") == 2)
+            problem(server.client.post(CDS, content=padded), 503, "overloaded")
+            held.append(threads.submit(server.post, CDS, QUICK))
+            wait_until(lambda: server.metric("twoname_queue_depth") == 3)
         assert [future.result().status_code for future in held] == [200] * 4
 
 
 def test_sigterm_fails_readiness_finishes_accepted_requests_and_exits(threads):
     with running_server() as server:
         (worker,) = server.workers()
-        worker.suspend()
-        try:
+        with paused(server):
             accepted = [threads.submit(server.post, CDS, QUICK) for _ in range(3)]
             wait_until(lambda: server.metric("twoname_queue_depth") == 2)
             server.process.send_signal(signal.SIGTERM)
             wait_until(lambda: server.client.get("/health/ready").status_code == 503)
             problem(server.post(CDS, QUICK), 503, "stopping")
             assert server.client.get("/health/live").status_code == 200
-        finally:
-            worker.resume()
         assert [future.result().status_code for future in accepted] == [200] * 3
         assert server.process.wait(60) == 0
         assert gone(worker)

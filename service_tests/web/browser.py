@@ -1,10 +1,11 @@
 """Real Chromium, and the explorer as its user sees it."""
 
 import os
-import shutil
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
+
+from service_tests.tools import program
 
 LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 360, "height": 740}
@@ -15,16 +16,13 @@ _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", 
 expect.set_options(timeout=30_000)
 
 
-def find_chromium():
-    chosen = os.environ.get("CHROMIUM")
-    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
-    return next(filter(None, map(shutil.which, names)), None)
-
-
 @contextmanager
 def running_chromium():
+    chosen = os.environ.get("CHROMIUM")
+    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
+    executable = program(*names, install="put a browser on PATH, or set CHROMIUM to its executable")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=executable, args=_QUIET)
         try:
             yield browser
         finally:

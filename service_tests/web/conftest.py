@@ -1,20 +1,13 @@
-import os
-
 import pytest
 
 from service_tests.server import running_server
-from service_tests.web.browser import LAPTOP, find_chromium, running_chromium, settled
+from service_tests.web.browser import LAPTOP, running_chromium, settled
 from service_tests.web.gateway import KEY, running_gateway
 
 
 # Playwright keeps an event loop running, so it must end before another package calls asyncio.run().
 @pytest.fixture(scope="package")
 def chromium():
-    if not find_chromium():
-        reason = "no browser: put chromium on PATH, or set CHROMIUM to its executable"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
     with running_chromium() as browser:
         yield browser
 
