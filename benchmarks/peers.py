@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import QuantLib as ql
 
-from app.engine import single_name
+from app.engine.names import line_law
 from benchmarks import plain_integral
 from benchmarks.reference import Case
 from service_tests.monte_carlo import Firm, simulate
@@ -61,8 +61,8 @@ def monte_carlo_seconds(paths: int = 200_000) -> float:
     exposed = np.isfinite(run.distance_at_other_default[0])
     when, distance = run.default_time[1, exposed, None], run.distance_at_other_default[0, exposed, None]
     left, drift, rate = _YEARS - when, np.full_like(when, _base_case().m1), np.full_like(when, _RATE)
-    protection = single_name.discounted_default(distance, drift, left, rate)
-    survival = 1 - single_name.default_probability(distance, drift, left)
+    protection = line_law.discounted_default(distance, drift, left, rate)
+    survival = 1 - line_law.default_probability(distance, drift, left)
     annuity = (1 - protection - np.exp(-_RATE * left) * survival) / _RATE
     losses = np.zeros(paths)
     losses[exposed] = (_LOSS * np.exp(-_RATE * when) * np.maximum(_LOSS * protection - _SPREAD * annuity, 0))[:, 0]

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, With
 
 from app.engine import limits
 from app.engine.errors import InputError
-from app.engine.schedule import tenor_months
+from app.engine.market.schedule import tenor_months
 
 MAX_TEXT = 256
 

@@ -7,10 +7,11 @@ from typing import Any
 from app import engine
 from app.api import examples, requests
 from app.api.fields import Model
-from app.engine import results
-from app.engine.basket import price_resolved_baskets
-from app.engine.cds import price_resolved_cds
-from app.engine.deals import Resolved, resolve
+from app.engine.names.results import Calibration
+from app.engine.products import results
+from app.engine.products.basket import price_resolved_baskets
+from app.engine.products.cds import price_resolved_cds
+from app.engine.products.deals import Resolved, resolve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +113,7 @@ OPERATIONS: dict[str, Operation] = {
         description="One quote is repriced exactly and the squared misses of the others are minimised. Two "
         "parameters cannot match a whole curve, so the misses are reported.",
         request=requests.CalibrateRequest,
-        result=results.Calibration,
+        result=Calibration,
         examples=examples.CALIBRATE,
         start=requests.CalibrateRequest.calibration,
     ),

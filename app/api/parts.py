@@ -9,8 +9,8 @@ from app.api import fields as kind
 from app.api.fields import Model
 from app.engine import limits
 from app.engine.errors import InputError, inside
-from app.engine.names import Name as EngineName
-from app.engine.rates import years_between
+from app.engine.market.rates import years_between
+from app.engine.names.forms import Name as EngineName
 
 # Each form's required fields, then its optional ones.
 _FORMS: dict[Any, tuple[tuple[str, ...], tuple[str, ...]]] = {

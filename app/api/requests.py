@@ -8,9 +8,11 @@ from pydantic import Field
 from app import engine
 from app.api import fields as kind
 from app.api.parts import JointName, Name, Trade, WithRates
-from app.engine import limits, results
+from app.engine import limits
 from app.engine.errors import InputError, inside
-from app.engine.names import Name as EngineName
+from app.engine.names.forms import Name as EngineName
+from app.engine.names.results import Calibration
+from app.engine.products import results
 
 Correlation = Annotated[
     kind.Correlation, Field(description="Correlation of the two firms' Brownian motions, a decimal.")
@@ -107,7 +109,7 @@ class CalibrateRequest(Anchored):
 
     name: Name = Field(description="The name, given by quotes.")
 
-    def calibration(self) -> results.Calibration:
+    def calibration(self) -> Calibration:
         name = _name(self.name, "name") if self.name.quotes else None
         if not isinstance(name, engine.Quoted):
             raise InputError(("name", "quotes"), "is required: only a name given by quotes can be fitted")

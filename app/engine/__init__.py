@@ -3,18 +3,18 @@
 The names listed here are the public interface; the modules behind them may change.
 """
 
-from app.engine.basket import price_basket, price_basket_many
-from app.engine.calibration import calibrate
-from app.engine.cds import price_cds, price_cds_many
-from app.engine.deals import Basket, Cds, Trade
 from app.engine.errors import InputError
-from app.engine.exposure import cds_exposure
-from app.engine.implied_correlation import implied_correlation
-from app.engine.joint import joint_default
-from app.engine.names import Firm, Reduced
-from app.engine.quotes import Quote, Quoted
-from app.engine.rates import Curve, Market
-from app.engine.risk import basket_risk, cds_risk
+from app.engine.market.quotes import Quote, Quoted
+from app.engine.market.rates import Curve, Market
+from app.engine.names.forms import Firm, Reduced
+from app.engine.names.line_fit import calibrate
+from app.engine.products.basket import price_basket, price_basket_many
+from app.engine.products.cds import price_cds, price_cds_many
+from app.engine.products.deals import Basket, Cds, Trade
+from app.engine.products.exposure import cds_exposure
+from app.engine.products.implied_correlation import implied_correlation
+from app.engine.products.joint import joint_default
+from app.engine.products.risk import basket_risk, cds_risk
 
 __all__ = [
     "Basket",

@@ -4,7 +4,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from app.engine import Curve, InputError, Market, Quote, Quoted, calibrate, calibration, price_cds, price_cds_many
+from app.engine import Curve, InputError, Market, Quote, Quoted, calibrate, price_cds, price_cds_many
+from app.engine.names import line_fit
 from service_tests.deals import SAFE, cds, codes, name, quoted
 from service_tests.quantlib import default_probability
 
@@ -62,16 +63,16 @@ def test_the_quote_nearest_the_trade_is_repriced(tenor, anchor):
 def test_the_order_of_quotes_and_of_requests_changes_nothing():
     earlier = Market(Curve.flat(0.03), date(2020, 3, 2))
     alone = calibrate(quoted(CURVE), earlier)
-    calibration._remembered_fit.cache_clear()
+    line_fit._remembered_fit.cache_clear()
     calibrate(quoted(CURVE), MARKET)
     assert calibrate(quoted({tenor: CURVE[tenor] for tenor in ("10Y", "1Y", "5Y", "3Y")}), earlier) == alone
 
 
 def test_a_repeated_name_is_fitted_once():
-    calibration._remembered_fit.cache_clear()
+    line_fit._remembered_fit.cache_clear()
     deals = [cds(quoted(CURVE, label=f"copy {k}"), spread_bp=100 + k) for k in range(20)]
     assert [answer.names[0].label for answer in price_cds_many(deals)] == [f"copy {k}" for k in range(20)]
-    assert calibration._remembered_fit.cache_info().misses == 1
+    assert line_fit._remembered_fit.cache_info().misses == 1
 
 
 def test_quotes_near_30000_bp_are_fitted_with_their_misses():

@@ -6,7 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from app.engine.kernel import Kernel
+from app.engine.wedge.kernel import Kernel
 
 
 def series(z, defaulter, other, correlation):

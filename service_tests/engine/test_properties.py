@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.engine import joint_default, price_basket, price_basket_many, price_cds, price_cds_many, quadrature
+from app.engine import joint_default, price_basket, price_basket_many, price_cds, price_cds_many
+from app.engine.wedge import quadrature
 from benchmarks import sweep
 from benchmarks.reference import Case
 from service_tests.deals import basket, cds, codes, name

@@ -4,7 +4,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from app.engine import Curve, price_cds, single_name
+from app.engine import Curve, price_cds
+from app.engine.names import line_law
 from service_tests.deals import SAFE, cds, name
 
 CASES = [
@@ -50,8 +51,8 @@ def test_law_and_legs(x, m, years, rate):
     annuity = expectation(annuity_to, x, m, years) + (1 - probability) * annuity_to(years)
 
     arrays = [np.array([[value]], dtype=float) for value in (x, m, years, rate)]
-    assert single_name.default_probability(*arrays[:3]).item() == pytest.approx(float(probability), abs=1e-13)
-    found = [part.item() for part in single_name.discounted_default_and_time(*arrays)]
+    assert line_law.default_probability(*arrays[:3]).item() == pytest.approx(float(probability), abs=1e-13)
+    found = [part.item() for part in line_law.discounted_default_and_time(*arrays)]
     assert found == pytest.approx([float(protection), float(timed)], abs=1e-11)
     legs = price_cds(cds(name(x, m, recovery=0), SAFE, rate=rate, maturity_years=years)).legs
     assert legs.standard_default == pytest.approx(float(protection), abs=1e-12)
@@ -67,7 +68,7 @@ def test_legs_on_a_curve_with_zero_and_negative_forwards():
 
     t = np.linspace(0, 5, 500_001)
     middle = (t[1:] + t[:-1]) / 2
-    default = single_name.default_probability(np.array(2.0), np.array(0.05), np.maximum(t, 1e-12))
+    default = line_law.default_probability(np.array(2.0), np.array(0.05), np.maximum(t, 1e-12))
     legs = price_cds(cds(name(2, 0.05, recovery=0), SAFE, curve=Curve.from_discount_factors(points))).legs
     assert legs.standard_default == pytest.approx(discount(middle) @ np.diff(default), abs=1e-10)
     assert legs.risky_annuity == pytest.approx(np.trapezoid(discount(t) * (1 - default), t), abs=1e-10)

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from app.engine import Curve, InputError, price_basket, price_cds
-from app.engine.schedule import standard_maturity, standard_schedule
+from app.engine.market.schedule import standard_maturity, standard_schedule
 from service_tests import quantlib
 from service_tests.deals import SAFE, basket, cds, codes, name
 

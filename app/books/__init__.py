@@ -1,0 +1,1 @@
+"""A book of trades from spreadsheets, and its results back into one."""

@@ -1,0 +1,1 @@
+"""Dates, contracts, rates, quotes and hazard curves."""

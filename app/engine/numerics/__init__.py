@@ -1,0 +1,1 @@
+"""Rules, roots and arrays, with no finance in them."""

@@ -1,0 +1,1 @@
+"""The paper's closed form, for two straight barriers."""
