@@ -15,6 +15,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 openapi: .venv/.run  ## Rewrite the committed schema
 	$(BIN)/twoname openapi > openapi/openapi.json
