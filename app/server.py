@@ -2,39 +2,37 @@
 
 import logging
 import signal
-from types import FrameType
+from functools import partial
+from typing import cast
 
 import uvicorn
 
 from app.api.application import create_app
+from app.api.intake import BODY_SECONDS
 from app.runtime.admission import Admission
+from app.runtime.connection import Connection
 from app.runtime.logs import configure_logging
 from app.runtime.settings import Settings, unknown_variables
 
 # Longer than the gateway keeps an idle connection, so that the gateway is always the one to close it.
 _KEEP_ALIVE_SECONDS = 75
-# After the last answer is made, for clients to finish reading.
-_FLUSH_SECONDS = 30
+_MAX_HEADER_BYTES = 64 * 2**10
 
 
-class _DrainingServer(uvicorn.Server):
-    """On a signal it keeps listening, to say that it is stopping, until the accepted requests are done."""
+def longest_request_seconds(settings: Settings) -> int:
+    """To receive, run and answer one. A request whose worker dies waits and runs twice."""
+    work = max(4 * settings.time_limit_seconds, settings.batch_time_limit_seconds)
+    return round(BODY_SECONDS + work + settings.send_time_limit_seconds)
 
-    def __init__(self, config: uvicorn.Config, admission: Admission) -> None:
-        super().__init__(config)
-        self._admission = admission
 
-    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        if self._admission.stopping and sig == signal.SIGINT:
-            self.should_exit = self.force_exit = True
-        self._admission.stopping = True
-
-    async def on_tick(self, counter: int) -> bool:
-        return await super().on_tick(counter) or (self._admission.stopping and not self._admission.accepted)
+def _is_news(record: logging.LogRecord) -> bool:
+    """Declining an offer to upgrade is ordinary: some clients make one with every request."""
+    return not str(record.msg).startswith(("Unsupported upgrade request", "No supported WebSocket library"))
 
 
 def serve(settings: Settings) -> None:
     configure_logging(settings.log_level)
+    logging.getLogger("uvicorn.error").addFilter(_is_news)
     for name in unknown_variables():
         logging.getLogger("twoname").warning("%s is not a setting, and is ignored", name)
     admission = Admission(max_requests=settings.workers + settings.max_queue, max_batches=settings.max_batches)
@@ -44,12 +42,20 @@ def serve(settings: Settings) -> None:
         port=settings.port,
         workers=1,
         lifespan="on",
+        http=cast(type[Connection], partial(Connection, send_seconds=settings.send_time_limit_seconds)),
+        h11_max_incomplete_event_size=_MAX_HEADER_BYTES,
         ws="none",
         log_config=None,
         access_log=False,
         proxy_headers=False,
         server_header=False,
         timeout_keep_alive=_KEEP_ALIVE_SECONDS,
-        timeout_graceful_shutdown=_FLUSH_SECONDS,
+        timeout_lame_duck=settings.stop_notice_seconds,
+        timeout_graceful_shutdown=longest_request_seconds(settings),
     )
-    _DrainingServer(config, admission).run()
+    server = uvicorn.Server(config)
+    admission.is_stopping = lambda: server.should_exit
+    # uvicorn handles these while it runs, and raises them again when it has drained. That is a clean exit.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: setattr(server, "should_exit", True))
+    server.run()

@@ -81,6 +81,7 @@ def paused(*servers):
 def running_server(*, workers=1, port=0, command=(sys.executable, "-m", "app"), cwd=ROOT, **settings):
     """Keywords become TWONAME_* variables."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("TWONAME_")}
+    settings = {"stop_notice_seconds": 0} | settings
     environment |= {f"TWONAME_{name.upper()}": str(value) for name, value in settings.items()}
     arguments = [*command, "serve", "--port", str(port), "--workers", str(workers)]
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:

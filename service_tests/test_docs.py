@@ -63,7 +63,7 @@ def test_the_engine_loads_nothing_of_the_service():
 
 def test_every_setting_and_error_code_is_documented():
     assert all(f"`TWONAME_{name.upper()}`" in page("docs/operations.md") for name in Settings.model_fields)
-    assert all(f"`{code}`" in page("docs/api.md") for code in CODES)
+    assert all(f"`{code}`" in page("docs/errors.md") for code in CODES)
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

@@ -11,14 +11,14 @@ import fastapi_offline
 from fastapi import FastAPI, Request, Response
 from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
-from starlette.exceptions import HTTPException
-from starlette.types import ASGIApp
 
 from app.api import openapi, tasks
-from app.api.middleware import Observed
-from app.api.routes import PricingRoutes, problem_response
+from app.api.intake import Keys
+from app.api.middleware import Observed, Ticketed
+from app.api.responses import EXPECTED_ERRORS, error_response, problem_response
+from app.api.routes import pricing_routes
 from app.runtime.admission import Admission
-from app.runtime.journal import Journal
+from app.runtime.errors import StoppingError
 from app.runtime.metrics import Metrics
 from app.runtime.pool import Pool
 from app.runtime.settings import Settings
@@ -31,11 +31,10 @@ _PAGE_POLICY = {"Content-Security-Policy": "default-src 'self'; img-src 'self' d
 _PREFIX = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*){1,8}")
 
 
-def create_app(settings: Settings, admission: Admission) -> ASGIApp:
+def create_app(settings: Settings, admission: Admission) -> FastAPI:
     """Start-up ends when every worker is warm."""
     pool = Pool(settings.workers, warm_up=tasks.warm_up, time_limit=settings.time_limit_seconds)
     metrics = Metrics(pool)
-    journal = Journal(metrics)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -43,7 +42,6 @@ def create_app(settings: Settings, admission: Admission) -> ASGIApp:
             # What exists by now lives for ever; the collector need not walk it again.
             gc.freeze()
             yield
-        journal.flush()
 
     # FastAPI's own telemetry would export exceptions' messages, which may quote a trade.
     app = FastAPI(
@@ -52,17 +50,19 @@ def create_app(settings: Settings, admission: Admission) -> ASGIApp:
         redirect_slashes=False,
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
+    app.state.settings, app.state.pool = settings, pool
+    app.state.keys = Keys(key.get_secret_value() for key in settings.api_keys)
+    app.include_router(pricing_routes())
 
     async def live(_: Request) -> Response:
         return Response(b'{"status":"ok"}', media_type="application/json")
 
     async def ready(request: Request) -> Response:
-        if admission.stopping:
-            return problem_response("stopping")
+        if admission.is_stopping():
+            raise StoppingError
         return await live(request) if pool.warm else problem_response("not_ready")
 
     async def scrape(_: Request) -> Response:
-        journal.flush()
         return Response(generate_latest(metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     readable = {"/health/live": live, "/health/ready": ready, "/metrics": scrape, "/openapi.json": _schema}
@@ -71,9 +71,11 @@ def create_app(settings: Settings, admission: Admission) -> ASGIApp:
     app.mount("/assets/swagger", StaticFiles(directory=_SWAGGER))
     app.mount("/assets", StaticFiles(directory=_WEB / "assets"))
 
-    app.add_exception_handler(HTTPException, _no_such_route)
-    routes = {*openapi.schema()["paths"], *readable, *_PAGES}
-    return Observed(PricingRoutes(app, settings, pool, admission), journal=journal, routes=routes)
+    for kind in EXPECTED_ERRORS:
+        app.add_exception_handler(kind, error_response)
+    app.add_middleware(Ticketed, admission=admission)
+    app.add_middleware(Observed, metrics=metrics, routes={*openapi.schema()["paths"], *readable, *_PAGES})
+    return app
 
 
 def _page(name: str) -> Callable[[Request], Awaitable[Response]]:
@@ -90,10 +92,3 @@ async def _schema(request: Request) -> Response:
     prefix = request.headers.get("x-forwarded-prefix", "").rstrip("/")
     servers = {"servers": [{"url": prefix}]} if _PREFIX.fullmatch(prefix) else {}
     return Response(json.dumps(openapi.schema() | servers), media_type="application/json")
-
-
-async def _no_such_route(_: Request, error: Exception) -> Response:
-    assert isinstance(error, HTTPException)
-    response = problem_response("method_not_allowed" if error.status_code == 405 else "not_found")
-    response.headers.update(error.headers or {})
-    return response

@@ -7,13 +7,18 @@ from datetime import date
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from app.api.problems import FieldError, ProblemError, invalid
 
 # Parsed JSON takes many times the memory of its text, so these marks are counted before it is parsed.
 # A batch's limits are just above what a valid 32 MiB can hold; one request's are far above any valid one.
-BATCH_MARKS = {b"[": 250_000, b"{": 1_200_000, b":": 2_600_000, b",": 4_200_000}
-_REQUEST_MARKS = dict.fromkeys(BATCH_MARKS, 250_000)
+_BATCH_MARKS = {"[": 250_000, "{": 1_200_000, ":": 2_600_000, ",": 4_200_000}
+_REQUEST_MARKS = dict.fromkeys(_BATCH_MARKS, 250_000)
 _MAX_KEYS = 100
+# Far deeper than any valid batch, and far short of Python's limit on recursion.
+_MAX_DEPTH = 32
+_SCAN_BYTES = 2**20
 
 
 class Repeated(enum.Enum):
@@ -41,27 +46,60 @@ def _integer(digits: str) -> int | float:
 _decoder = json.JSONDecoder(object_pairs_hook=_object, parse_int=_integer)
 
 
-def too_deep() -> ProblemError:
-    return invalid("body", "is nested far more deeply than any request; none has more than 7 levels")
-
-
 def _not_json(message: str) -> ProblemError:
     return ProblemError("invalid_json", [FieldError("body", message)])
 
 
-def decode(body: bytes, most: dict[bytes, int] = _REQUEST_MARKS) -> Any:
+def _too_much() -> ProblemError:
+    return invalid("body", "holds more values, or is nested more deeply, than any request can be")
+
+
+def decode(body: bytes) -> Any:
     """Parse UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    if any(body.count(mark) > count for mark, count in most.items()):
-        raise invalid("body", "holds more values, or is nested more deeply, than any request can be")
+    return _parse(_text(body), _REQUEST_MARKS)
+
+
+def decode_batch(body: bytes) -> Any:
+    """The same, but what is nested too deeply comes back empty, so that its item can be refused alone."""
+    shallow, closed = _emptied_below(_text(body).encode(), _MAX_DEPTH)
+    if not closed:
+        raise _too_much()
+    return _parse(shallow.decode(), _BATCH_MARKS)
+
+
+def _text(body: bytes) -> str:
     try:
-        return _decoder.decode(body.decode(json.detect_encoding(body)))
+        return body.decode(json.detect_encoding(body))
     except UnicodeDecodeError as error:
         raise _not_json(f"is not valid {error.encoding} at byte position {error.start}; save it as UTF-8") from None
+
+
+def _parse(text: str, most: dict[str, int]) -> Any:
+    if any(text.count(mark) > count for mark, count in most.items()):
+        raise _too_much()
+    try:
+        return _decoder.decode(text)
     except json.JSONDecodeError as error:
         position = f"line {error.lineno} column {error.colno} (position {error.pos})"
         raise _not_json(f"is not JSON: {error.msg.removesuffix(' at')} at {position}") from None
     except RecursionError:
-        raise too_deep() from None
+        raise invalid("body", "is nested far more deeply than any request") from None
+
+
+def _emptied_below(text: bytes, most: int) -> tuple[bytearray, bool]:
+    """UTF-8 JSON with spaces for the contents of its containers at depth `most`, and whether those all close."""
+    unescaped = np.frombuffer(text.replace(b"\\\\", b"__").replace(b'\\"', b"__"), np.uint8)
+    emptied = bytearray(text)
+    depth, in_string = 0, False
+    for start in range(0, len(text), _SCAN_BYTES):
+        block = unescaped[start : start + _SCAN_BYTES]
+        quoted = np.logical_xor.accumulate(block == ord('"')) ^ in_string
+        opens = ((block == ord("[")) | (block == ord("{"))) & ~quoted
+        closes = ((block == ord("]")) | (block == ord("}"))) & ~quoted
+        depths = depth + np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int32)
+        np.frombuffer(emptied, np.uint8, len(block), start)[depths - opens >= most] = ord(" ")
+        depth, in_string = int(depths[-1]), bool(quoted[-1])
+    return emptied, depth < most
 
 
 @cache

@@ -1,6 +1,11 @@
-"""The table of operations. It serves the routes, the batch and the schema alike."""
+"""The table of operations. It serves the routes, the batch and the schema alike.
 
-from collections.abc import Callable, Sequence
+`run` is called in a worker. Work that must fit the configured time limit takes its budget from
+`app.runtime.worker.time_limit()`, in seconds. `tasks.warm_up` runs every example before a worker takes requests, so
+between them the examples must reach every compiled kernel, and be quick.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +14,6 @@ from app.api import examples, requests
 from app.api.fields import Model
 from app.engine.names.results import Calibration
 from app.engine.products import results
-from app.engine.products.basket import price_resolved_baskets
-from app.engine.products.cds import price_resolved_cds
-from app.engine.products.deals import Resolved, resolve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,10 +25,8 @@ class Operation:
     request: type[Model]
     result: type
     examples: examples.Examples
-    #: Takes the request. Gives the result or, if there is a `finish`, a deal for that.
-    start: Callable[[Any], Any]
-    #: Prices many deals at once.
-    finish: Callable[[Sequence[Resolved]], Sequence[object]] | None = None
+    #: Takes the checked request, and gives the result.
+    run: Callable[[Any], object]
 
 
 _RISK = "Each is the change for an upward move; the response schema says what moves and what is held."
@@ -41,8 +41,7 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.CdsRequest,
         result=results.CdsPrice,
         examples=examples.CDS,
-        start=lambda request: resolve(request.deal()),
-        finish=price_resolved_cds,
+        run=lambda request: engine.price_cds(request.deal()),
     ),
     "/v1/cds/risk": Operation(
         name="cds_risk",
@@ -52,7 +51,7 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.CdsRequest,
         result=results.Risk,
         examples=examples.CDS,
-        start=lambda request: engine.cds_risk(request.deal()),
+        run=lambda request: engine.cds_risk(request.deal()),
     ),
     "/v1/cds/exposure": Operation(
         name="cds_exposure",
@@ -63,7 +62,7 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.ExposureRequest,
         result=results.Exposure,
         examples=examples.EXPOSURE,
-        start=requests.ExposureRequest.exposure,
+        run=requests.ExposureRequest.exposure,
     ),
     "/v1/first-to-default/price": Operation(
         name="price_basket",
@@ -73,8 +72,7 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.BasketRequest,
         result=results.BasketPrice,
         examples=examples.BASKET,
-        start=lambda request: resolve(request.deal()),
-        finish=price_resolved_baskets,
+        run=lambda request: engine.price_basket(request.deal()),
     ),
     "/v1/first-to-default/risk": Operation(
         name="basket_risk",
@@ -84,7 +82,7 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.BasketRequest,
         result=results.Risk,
         examples=examples.BASKET,
-        start=lambda request: engine.basket_risk(request.deal()),
+        run=lambda request: engine.basket_risk(request.deal()),
     ),
     "/v1/first-to-default/implied-correlation": Operation(
         name="implied_correlation",
@@ -94,7 +92,7 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.ImpliedCorrelationRequest,
         result=results.ImpliedCorrelation,
         examples=examples.IMPLIED_CORRELATION,
-        start=requests.ImpliedCorrelationRequest.implied_correlation,
+        run=requests.ImpliedCorrelationRequest.implied_correlation,
     ),
     "/v1/joint-default": Operation(
         name="joint_default",
@@ -104,7 +102,7 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.JointDefaultRequest,
         result=results.JointDefault,
         examples=examples.JOINT_DEFAULT,
-        start=requests.JointDefaultRequest.joint_default,
+        run=requests.JointDefaultRequest.joint_default,
     ),
     "/v1/calibrate": Operation(
         name="calibrate",
@@ -115,6 +113,6 @@ OPERATIONS: dict[str, Operation] = {
         request=requests.CalibrateRequest,
         result=Calibration,
         examples=examples.CALIBRATE,
-        start=requests.CalibrateRequest.calibration,
+        run=requests.CalibrateRequest.calibration,
     ),
 }

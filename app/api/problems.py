@@ -21,10 +21,13 @@ CODES: dict[str, tuple[int, str]] = {
     "unsupported_media_type": (415, "Send uncompressed JSON with the header Content-Type: application/json."),
     "invalid_request": (422, "The request cannot be priced as it stands."),
     "internal_error": (500, "The service failed. Quote the X-Request-ID header when reporting this."),
-    "overloaded": (503, "The queue is full. Try again after Retry-After seconds."),
+    "worker_lost": (500, "The pricing process died during this request, and a second try failed too."),
+    "overloaded": (
+        503,
+        "The queue is full or too slow, and the work was not started. Try again after Retry-After seconds.",
+    ),
     "stopping": (503, "This instance is stopping. Try again after Retry-After seconds."),
     "not_ready": (503, "No worker is warm. Try again after Retry-After seconds."),
-    "worker_lost": (503, "The pricing process died twice during this request."),
     "time_limit": (504, "The time limit passed before the answer was ready."),
 }
 _REFUSALS: dict[type[RefusedError], str] = {

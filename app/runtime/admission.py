@@ -1,63 +1,58 @@
-"""What the service takes on: bounds on waiting requests, on batches and on the bodies held in memory."""
+"""What the service takes on: bounds on requests, on batches, and on the bodies and answers held in memory."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from app.runtime.errors import OverloadedError, StoppingError
 
-# Large bodies share this much memory. Small ones stay outside it, so that uploads cannot crowd out a price.
-_BODY_BUDGET = 96 * 2**20
-_SMALL_BODY = 64 * 2**10
+# Large bodies and answers share this much memory. Small ones stay outside it, so that nothing crowds out a price.
+_BUDGET_BYTES = 96 * 2**20
+_SMALL_BYTES = 64 * 2**10
 
 
 class Admission:
     def __init__(self, *, max_requests: int, max_batches: int) -> None:
-        self.stopping = False
-        #: Requests being read, waiting or running.
-        self.accepted = 0
-        self._room = {False: max_requests, True: max_batches}
-        self._bytes_left = _BODY_BUDGET
-
-    @contextmanager
-    def accept(self, *, batch: bool) -> Iterator["Ticket"]:
-        """Refuses at once if there is no room. A place in the queue is taken only when the body has come."""
-        if self.stopping:
-            raise StoppingError
-        if not self._room[batch]:
-            raise OverloadedError
-        ticket = Ticket(self, batch)
-        self.accepted += 1
-        try:
-            yield ticket
-        finally:
-            self.accepted -= 1
-            self._room[batch] += ticket.queued
-            self._bytes_left += ticket.held
-
-    def take_bytes(self, count: int) -> None:
-        if count > self._bytes_left:
-            raise OverloadedError
-        self._bytes_left -= count
-
-    def take_place(self, batch: bool) -> None:
-        if not self._room[batch]:
-            raise OverloadedError
-        self._room[batch] -= 1
+        self.is_stopping: Callable[[], bool] = lambda: False
+        #: Free places, by whether they are for batches.
+        self.places = {False: max_requests, True: max_batches}
+        self.held_bytes = 0
 
 
 class Ticket:
-    """What one request holds."""
+    """What one request holds, from its first byte until its answer has been sent."""
 
-    def __init__(self, admission: Admission, batch: bool) -> None:
-        self._admission, self._batch = admission, batch
-        self.held = 0
-        self.queued = False
+    def __init__(self, admission: Admission) -> None:
+        self._admission = admission
+        self._bytes = 0
+        self._place: bool | None = None
 
-    def grow_to(self, body_bytes: int) -> None:
-        if body_bytes > _SMALL_BODY:
-            self._admission.take_bytes(body_bytes - self.held)
-            self.held = body_bytes
+    def check_room(self, *, batch: bool) -> None:
+        if self._admission.is_stopping():
+            raise StoppingError
+        if not self._admission.places[batch]:
+            raise OverloadedError
 
-    def queue(self) -> None:
-        self._admission.take_place(self._batch)
-        self.queued = True
+    def take_place(self, *, batch: bool) -> None:
+        if not self._admission.places[batch]:
+            raise OverloadedError
+        self._admission.places[batch] -= 1
+        self._place = batch
+
+    def hold_body(self, size: int) -> None:
+        if size > _SMALL_BYTES and self._admission.held_bytes - self._bytes + size > _BUDGET_BYTES:
+            raise OverloadedError
+        self._hold(size)
+
+    def hold_answer(self, size: int) -> None:
+        """In place of the body. An answer is never refused, but it keeps large bodies out while it waits."""
+        self._hold(size)
+
+    def release(self) -> None:
+        self._hold(0)
+        if self._place is not None:
+            self._admission.places[self._place] += 1
+            self._place = None
+
+    def _hold(self, size: int) -> None:
+        counted = size if size > _SMALL_BYTES else 0
+        self._admission.held_bytes += counted - self._bytes
+        self._bytes = counted

@@ -6,7 +6,7 @@ class RefusedError(Exception):
 
 
 class OverloadedError(RefusedError):
-    """The queue is full."""
+    """The queue is full, or the wait in it passed the time limit. The work was not started."""
 
 
 class StoppingError(RefusedError):
@@ -14,7 +14,7 @@ class StoppingError(RefusedError):
 
 
 class OverdueError(RefusedError):
-    """The time limit has passed."""
+    """The work was started, and passed its time limit."""
 
 
 class WorkerLostError(RefusedError):

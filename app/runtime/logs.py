@@ -3,7 +3,6 @@
 import json
 import logging
 import traceback
-from collections.abc import Mapping
 from datetime import UTC, datetime
 
 
@@ -13,17 +12,13 @@ def describe(error: BaseException) -> dict[str, object]:
     return {"error": type(error).__name__, "where": [f"{frame.filename}:{frame.lineno}" for frame in frames[-8:]]}
 
 
-def json_line(when: float, level: int, message: str, fields: Mapping[str, object]) -> str:
-    time = datetime.fromtimestamp(when, UTC).isoformat(timespec="milliseconds")
-    return json.dumps({"time": time, "level": logging.getLevelName(level).lower(), "message": message, **fields})
-
-
 class _JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         fields = getattr(record, "fields", {})
         if record.exc_info and record.exc_info[1]:
             fields = fields | describe(record.exc_info[1])
-        return json_line(record.created, record.levelno, record.getMessage(), fields)
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        return json.dumps({"time": time, "level": record.levelname.lower(), "message": record.getMessage(), **fields})
 
 
 def configure_logging(level: str) -> None:

@@ -10,18 +10,20 @@ import logging
 import os
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, Self, TypeVar, TypeVarTuple, cast
+from typing import Any, Self, TypeVar, TypeVarTuple
 
-from app.runtime.errors import OverdueError, RefusedError, WorkerLostError
-from app.runtime.worker import KEEP_HEAP, LENGTH, ONE_THREAD
+from app.runtime.errors import OverdueError, OverloadedError, RefusedError, WorkerLostError
+from app.runtime.worker import KEEP_HEAP, LENGTH, ONE_THREAD, TIME_LIMIT_VARIABLE
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
+Calls = Sequence[tuple[Any, ...]]
 
 _log = logging.getLogger("twoname")
-_START_SECONDS = 120
+# Enough to compile every kernel on a slow machine.
+_START_SECONDS = 900
 _RETRY_START_SECONDS = 1
 # A task whose caller has gone may run this much longer, since most end sooner than a new worker starts.
 _ABANDONED_SECONDS = 0.5
@@ -34,29 +36,29 @@ class _Worker:
         self._length: int | None = None
 
     @classmethod
-    async def spawn(cls) -> Self:
+    async def spawn(cls, time_limit: float) -> Self:
         # The worker imports from where this process does, and never from its own working directory.
-        path = {"PYTHONPATH": os.pathsep.join(sys.path)}
+        own = {"PYTHONPATH": os.pathsep.join(sys.path), TIME_LIMIT_VARIABLE: repr(time_limit)}
         command = (sys.executable, "-P", "-c", "from app.runtime.worker import main; main()", str(os.getpid()))
         process = await asyncio.create_subprocess_exec(
             *command,
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
-            env=KEEP_HEAP | dict(os.environ) | ONE_THREAD | path,
+            env=KEEP_HEAP | dict(os.environ) | ONE_THREAD | own,
             # So that Ctrl-C reaches the server alone, and accepted requests can finish.
             start_new_session=True,
         )
         return cls(process)
 
-    def send(self, function: Callable[..., Any], *arguments: object) -> None:
+    def send(self, function: Callable[..., Any], calls: Calls) -> None:
         assert self.process.stdin
-        message = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
+        message = pickle.dumps((function, calls), pickle.HIGHEST_PROTOCOL)
         # A dead worker shows in `receive`. uvloop raises RuntimeError on writing to a pipe that has closed.
         with suppress(OSError, RuntimeError):
             self.process.stdin.write(LENGTH.pack(len(message)) + message)
 
-    async def receive(self) -> Any:
-        """The result of the call sent. If this is cancelled, calling it again goes on where it stopped."""
+    async def receive(self) -> tuple[Any, bool]:
+        """The next result, and whether another follows. If cancelled, calling it again goes on where it stopped."""
         results = self.process.stdout
         assert results
         try:
@@ -67,7 +69,8 @@ class _Worker:
             self.kill()
             raise WorkerLostError from None
         self._length = None
-        return pickle.loads(message)
+        result, more = pickle.loads(message)
+        return result, more
 
     def kill(self) -> None:
         self.alive = False
@@ -89,10 +92,15 @@ class Pool:
         self._abandoned: set[asyncio.Task[None]] = set()
 
     async def __aenter__(self) -> Self:
-        """Returns when every worker is warm."""
-        workers = await asyncio.gather(*(self._start() for _ in range(self.size)))
-        self._keepers = [asyncio.create_task(self._keep(worker)) for worker in workers]
-        await asyncio.sleep(0)
+        """Returns when every worker is warm. One goes first, so that the rest can load what it has compiled."""
+        try:
+            await self._fill_place()
+            async with asyncio.TaskGroup() as starts:
+                for _ in range(self.size - 1):
+                    starts.create_task(self._fill_place())
+        except BaseException:
+            await self.__aexit__()
+            raise
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -103,16 +111,47 @@ class Pool:
     async def run(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
         """Call a module-level function in a worker; once more, in another, if the first dies.
 
-        Raises OverdueError, after killing the worker, or WorkerLostError.
+        Raises OverloadedError if no worker is free within the time limit, OverdueError after killing a worker that
+        passes it, or WorkerLostError.
         """
-        with suppress(WorkerLostError):
-            return cast(T, await self._call(function, arguments, probe=False))
-        return cast(T, await self._call(function, arguments, probe=True))
+        (outcome,) = await self._run(function, [arguments], wait=self._time_limit)
+        if isinstance(outcome, RefusedError):
+            raise outcome
+        return outcome
+
+    async def run_some(self, function: Callable[..., T], calls: Calls) -> list[T | RefusedError]:
+        """The outcomes of the first of the calls: as many as one worker starts in a short turn, and at least one.
+
+        Each call has the time limit, and the second try, of `run`; its error is returned in its place. The wait
+        for the turn has no limit.
+        """
+        return await self._run(function, calls, wait=None)
+
+    async def _run(self, function: Callable[..., T], calls: Calls, *, wait: float | None) -> list[T | RefusedError]:
+        outcomes: list[T | RefusedError] = []
+        try:
+            try:
+                await self._call(await self._acquire(wait, probe=False), function, calls, outcomes)
+            except WorkerLostError as lost:
+                try:
+                    worker = await self._acquire(wait, probe=True)
+                except OverloadedError:
+                    # The work was started, so it must not look safe to send elsewhere.
+                    raise lost from None
+                await self._call(worker, function, [calls[len(outcomes)]], outcomes)
+        except RefusedError as error:
+            # A new error holds no traceback, and so none of the arguments.
+            return [*outcomes, type(error)()]
+        return outcomes
+
+    async def _fill_place(self) -> None:
+        self._keepers.append(asyncio.create_task(self._keep(await self._start())))
+        await asyncio.sleep(0)
 
     async def _start(self) -> _Worker:
-        worker = await _Worker.spawn()
+        worker = await _Worker.spawn(self._time_limit)
         try:
-            worker.send(self._warm_up)
+            worker.send(self._warm_up, [()])
             await asyncio.wait_for(worker.receive(), _START_SECONDS)
         except BaseException:
             worker.kill()
@@ -141,26 +180,26 @@ class Pool:
             self.on_restart()
             worker = None
 
-    async def _acquire(self, *, probe: bool) -> _Worker:
+    async def _acquire(self, seconds: float | None, *, probe: bool) -> _Worker:
         """With `probe`, make sure that the worker answers: what killed one may have killed others."""
         if not probe and not self.waiting and not self._idle.empty() and (worker := self._idle.get_nowait()).alive:
             return worker
         self.waiting += 1
         try:
-            async with asyncio.timeout(self._time_limit):
+            async with asyncio.timeout(seconds):
                 while True:
                     worker = await self._idle.get()
                     if worker.alive and (not probe or await self._answers(worker)):
                         return worker
         except TimeoutError:
-            raise OverdueError from None
+            raise OverloadedError from None
         finally:
             self.waiting -= 1
 
     @staticmethod
     async def _answers(worker: _Worker) -> bool:
         try:
-            worker.send(os.getpid)
+            worker.send(os.getpid, [()])
             await worker.receive()
         except WorkerLostError:
             return False
@@ -169,28 +208,29 @@ class Pool:
             raise
         return True
 
-    async def _call(self, function: Callable[..., Any], arguments: tuple[object, ...], *, probe: bool) -> Any:
-        worker = await self._acquire(probe=probe)
-        worker.send(function, *arguments)
-        return await self._collect(worker, self._time_limit, abandoned=False)
-
-    async def _collect(self, worker: _Worker, seconds: float, *, abandoned: bool) -> Any:
-        """Wait for the worker's result and free it; kill it if the time runs out."""
+    async def _call(self, worker: _Worker, function: Callable[..., Any], calls: Calls, results: list[Any]) -> None:
+        worker.send(function, calls)
         try:
-            async with asyncio.timeout(seconds):
-                result = await worker.receive()
-        except TimeoutError:
-            worker.kill()
-            raise OverdueError from None
+            await self._collect(worker, self._time_limit, results)
         except asyncio.CancelledError:
-            if not abandoned:
-                task = asyncio.create_task(self._discard_result(worker))
-                self._abandoned.add(task)
-                task.add_done_callback(self._abandoned.discard)
+            task = asyncio.create_task(self._discard_results(worker))
+            self._abandoned.add(task)
+            task.add_done_callback(self._abandoned.discard)
             raise
-        self._idle.put_nowait(worker)
-        return result
 
-    async def _discard_result(self, worker: _Worker) -> None:
+    async def _collect(self, worker: _Worker, seconds: float, results: list[Any]) -> None:
+        """Add the worker's results to the list and free it; kill it if one of them takes too long."""
+        more = True
+        while more:
+            try:
+                async with asyncio.timeout(seconds):
+                    result, more = await worker.receive()
+            except TimeoutError:
+                worker.kill()
+                raise OverdueError from None
+            results.append(result)
+        self._idle.put_nowait(worker)
+
+    async def _discard_results(self, worker: _Worker) -> None:
         with suppress(RefusedError):
-            await self._collect(worker, _ABANDONED_SECONDS, abandoned=True)
+            await self._collect(worker, _ABANDONED_SECONDS, [])

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, SecretStr
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.runtime.cpu_quota import usable_cpus
+from app.runtime.worker import DEFAULT_TIME_LIMIT
 
 ENV_PREFIX = "TWONAME_"
 
@@ -38,10 +39,22 @@ class Settings(BaseSettings):
     )
     max_batches: int = Field(default=4, ge=1, le=1000, description="Batches in progress; more get 503 (default 4).")
     time_limit_seconds: float = Field(
-        default=30, gt=0, le=86_400, description="Longest that a request may wait, and then run (default 30)."
+        default=DEFAULT_TIME_LIMIT,
+        gt=0,
+        le=86_400,
+        description="Longest that a request may wait, and then run (default 30).",
     )
     batch_time_limit_seconds: float = Field(
         default=600, gt=0, le=86_400, description="Longest that a whole batch may take (default 600)."
+    )
+    send_time_limit_seconds: float = Field(
+        default=60, gt=0, le=86_400, description="Longest that a client may take to read an answer (default 60)."
+    )
+    stop_notice_seconds: int = Field(
+        default=2,
+        ge=0,
+        le=3600,
+        description="How long a stopping server says so before it stops listening (default 2).",
     )
     log_level: Annotated[
         Literal["debug", "info", "warning", "error"], BeforeValidator(lambda level: str(level).lower())

@@ -1,5 +1,8 @@
 """A worker process: it reads pickled calls on standard input and writes their results on standard output.
 
+A message holds a function and the arguments of one or more calls. Each result is written as soon as it is known,
+with whether another follows, so the parent always knows which call is running.
+
 Only the parent holds these pipes, so the pickles are trusted. An error in a call ends the process.
 """
 
@@ -10,6 +13,8 @@ import struct
 import sys
 import threading
 import time
+from collections.abc import Callable, Sequence
+from typing import Any, BinaryIO
 
 from app.runtime.logs import configure_logging
 
@@ -20,6 +25,15 @@ ONE_THREAD = dict.fromkeys(
 # Left to itself, glibc hands NumPy's temporaries back to the system and faults them in again, which
 # makes a batch half as slow again.
 KEEP_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(8 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20)}
+DEFAULT_TIME_LIMIT = 30.0
+TIME_LIMIT_VARIABLE = "_TWONAME_WORKER_TIME_LIMIT"
+# After this long no further call of a message is started, so that other requests get their turn.
+_TURN_SECONDS = 0.04
+
+
+def time_limit() -> float:
+    """The seconds that one call may run before its worker is killed; outside a worker, the default."""
+    return float(os.environ.get(TIME_LIMIT_VARIABLE, DEFAULT_TIME_LIMIT))
 
 
 def _exit_with(parent: int) -> None:
@@ -27,6 +41,18 @@ def _exit_with(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(0.25)
     os._exit(1)
+
+
+def _take_turn(results: BinaryIO, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> None:
+    deadline = time.monotonic() + _TURN_SECONDS
+    for count, arguments in enumerate(calls, 1):
+        result = function(*arguments)
+        more = count < len(calls) and time.monotonic() < deadline
+        message = pickle.dumps((result, more), pickle.HIGHEST_PROTOCOL)
+        results.write(LENGTH.pack(len(message)) + message)
+        results.flush()
+        if not more:
+            return
 
 
 def main() -> None:
@@ -37,11 +63,7 @@ def main() -> None:
     os.dup2(2, 1)
     try:
         while header := calls.read(LENGTH.size):
-            function, arguments = pickle.loads(calls.read(LENGTH.unpack(header)[0]))
-            result = pickle.dumps(function(*arguments), pickle.HIGHEST_PROTOCOL)
-            results.writelines((LENGTH.pack(len(result)), result))
-            results.flush()
-            del arguments, result
+            _take_turn(results, *pickle.loads(calls.read(LENGTH.unpack(header)[0])))
     except Exception:
         logging.getLogger("twoname").exception("worker failed")
         os._exit(1)

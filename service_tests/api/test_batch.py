@@ -34,17 +34,22 @@ def test_items_keep_their_order_and_equal_their_routes_answers(server):
         (json.dumps(GOOD | {"id": 1.5}), None, "id"),
         (json.dumps(GOOD | {"id": '"},{"'} | {"request": 3}), '"},{"', "request"),
         ('{"id": 7, "route": "/v1/cds/price"}', 7, "request"),
-        ('{"id": 7, "request": ' + "[" * 800 + "]" * 800 + ', "route": "/v1/cds/price"}', 7, None),
+        *[
+            ('{"id": 7, "request": ' + "[" * depth + "]" * depth + ', "route": "/v1/cds/price"}', 7, "request")
+            for depth in (800, 1100, 2_000_000)
+        ],
+        (json.dumps(GOOD).replace("0.22", '{"a":' * 1100 + '"]}"' + "}" * 1100), "good", "reference.volatility"),
+        (json.dumps(GOOD | {"id": "\\" + '"[' * 99 + "\\", "request": 3}), "\\" + '"[' * 99 + "\\", "request"),
         ("null", None, "body"),
     ],
-    ids=range(9),
+    ids=range(13),
 )
 def test_a_bad_item_fails_alone(server, bad, given_id, field):
     body = f'{{"items": [{json.dumps(GOOD)}, {bad}, {json.dumps(GOOD)}]}}'
     first, failed, last = server.client.post(BATCH, content=body).json()["items"]
     assert first == last == {"id": "good", "result": server.answer(CDS, GOOD["request"])}
     assert (failed["id"], failed["error"]["status"], "result" in failed) == (given_id, 422, False)
-    assert field in (None, failed["error"]["errors"][0]["field"])
+    assert field == failed["error"]["errors"][0]["field"]
 
 
 def test_sizes(server):
@@ -69,15 +74,12 @@ def test_a_large_batch_uses_every_worker_and_lets_others_through(server):
 def test_a_nan_from_the_engine_is_an_error_for_its_item_alone(monkeypatch, caplog):
     real = OPERATIONS[CDS]
 
-    def poisoned(deals):
-        return [
-            replace(a, cva=float("nan")) if d.correlation else a for d, a in zip(deals, real.finish(deals), strict=True)
-        ]
+    def poisoned(request):
+        return replace(real.run(request), cva=float("nan")) if request.correlation else real.run(request)
 
-    monkeypatch.setitem(OPERATIONS, CDS, replace(real, finish=poisoned))
-    monkeypatch.setattr(tasks, "_SLICE_SECONDS", 60)
+    monkeypatch.setitem(OPERATIONS, CDS, replace(real, run=poisoned))
     sound = GOOD | {"request": GOOD["request"] | {"correlation": 0}}
-    answers = tasks.answer_items([pickle.dumps(item) for item in (sound, GOOD)])
+    answers = [tasks.answer_item(pickle.dumps(item)) for item in (sound, GOOD)]
     assert [answer.status for answer in answers] == [200, 500]
     assert json.loads(answers[1].body)["code"] == "internal_error"
     assert "a request failed" in caplog.text

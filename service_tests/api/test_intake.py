@@ -1,10 +1,12 @@
 import asyncio
 
 import pytest
+from starlette.requests import ClientDisconnect, Request
 
 from app.api import intake
 from app.api.problems import ProblemError
-from app.runtime.admission import Admission
+from app.runtime.admission import Admission, Ticket
+from app.runtime.settings import Settings
 
 
 def read(*messages):
@@ -14,8 +16,9 @@ def read(*messages):
         queue = asyncio.Queue()
         for message in messages:
             queue.put_nowait(message)
-        with Admission(max_requests=1, max_batches=1).accept(batch=False) as ticket:
-            return await intake.read_body(queue.get, ticket)
+        request = Request({"type": "http", "headers": []}, queue.get)
+        ticket = Ticket(Admission(max_requests=1, max_batches=1))
+        return await intake.Caller(request, ticket=ticket, pool=None, settings=Settings()).read_body(batch=False)
 
     return asyncio.run(run())
 
@@ -28,11 +31,11 @@ def test_chunks_are_joined():
 
 
 def test_a_stalled_body_times_out(monkeypatch):
-    monkeypatch.setattr(intake, "_BODY_SECONDS", 0)
+    monkeypatch.setattr(intake, "BODY_SECONDS", 0)
     with pytest.raises(ProblemError, match="request_timeout"):
         read(START)
 
 
 def test_half_a_body_is_never_priced():
-    with pytest.raises(intake.ClientGoneError):
+    with pytest.raises(ClientDisconnect):
         read(START, {"type": "http.disconnect"})

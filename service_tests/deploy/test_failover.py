@@ -55,7 +55,7 @@ def attempts(line):
 def test_no_request_is_lost_when_a_replica_stops_under_load(replicas, stop, refusal, exit_status):
     survivor = replicas[0]
     with (
-        running_server(host="127.0.0.4", port=survivor.port) as leaver,
+        running_server(host="127.0.0.4", port=survivor.port, stop_notice_seconds=4) as leaver,
         gateway_to([survivor, leaver]) as gateway,
         load(gateway) as answers,
     ):

@@ -83,7 +83,7 @@ def test_a_request_that_loses_two_workers_is_not_tried_a_third_time(threads):
         busy.kill()
         wait_for_replacement(server, 1, 1)
         when_busy(server, lambda: None)[1].kill()
-        problem(slow.result(), 503, "worker_lost")
+        problem(slow.result(), 500, "worker_lost")
 
 
 def test_an_idle_worker_is_replaced_before_it_is_needed():
@@ -168,7 +168,7 @@ def test_large_bodies_share_a_bounded_memory_and_leave_room_for_small_ones(threa
 
 
 def test_sigterm_fails_readiness_finishes_accepted_requests_and_exits(threads):
-    with running_server() as server:
+    with running_server(stop_notice_seconds=3) as server:
         (worker,) = server.workers()
         with paused(server):
             accepted = [threads.submit(server.post, CDS, QUICK) for _ in range(3)]
