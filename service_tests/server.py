@@ -78,6 +78,17 @@ def paused(*servers):
 
 
 @contextmanager
+def without_workers(server):
+    """Its one worker is killed and the replacement held as it starts, so requests can only wait."""
+    (old,) = server.workers()
+    old.kill()
+    # Until it runs the worker's program, a new process holds up the server that made it.
+    wait_until(lambda: any(new != old and "-P" in new.cmdline() for new in server.workers()))
+    with paused(server):
+        yield
+
+
+@contextmanager
 def running_server(*, workers=1, port=0, command=(sys.executable, "-m", "app"), cwd=ROOT, **settings):
     """Keywords become TWONAME_* variables."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("TWONAME_")}

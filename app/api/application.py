@@ -1,10 +1,11 @@
 """The application: its workers, its routes and its pages."""
 
+import asyncio
 import gc
 import json
 import re
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 import fastapi_offline
@@ -38,7 +39,15 @@ def create_app(settings: Settings, admission: Admission) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        async with pool:
+        async with AsyncExitStack() as stack:
+            warming = asyncio.create_task(stack.enter_async_context(pool))
+            # A first start compiles for a while, and a stop must not wait for that.
+            while not warming.done():
+                if admission.is_stopping() and not warming.cancelling():
+                    warming.cancel()
+                await asyncio.wait([warming], timeout=0.1)
+            if not warming.cancelled():
+                warming.result()
             # What exists by now lives for ever; the collector need not walk it again.
             gc.freeze()
             yield

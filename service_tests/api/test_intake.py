@@ -1,12 +1,20 @@
 import asyncio
+import http.client
+import json
+from contextlib import closing
 
+import httpx
 import pytest
 from starlette.requests import ClientDisconnect, Request
 
-from app.api import intake
+from app.api import examples, intake
+from app.api.application import create_app
+from app.api.operations import OPERATIONS
 from app.api.problems import ProblemError
 from app.runtime.admission import Admission, Ticket
 from app.runtime.settings import Settings
+
+PRICE, REQUEST = "/v1/cds/price", examples.CDS["The paper's contract and firms"]
 
 
 def read(*messages):
@@ -39,3 +47,48 @@ def test_a_stalled_body_times_out(monkeypatch):
 def test_half_a_body_is_never_priced():
     with pytest.raises(ClientDisconnect):
         read(START, {"type": "http.disconnect"})
+
+
+def post(connection, body, headers):
+    connection.request("POST", PRICE, body, headers)
+    response = connection.getresponse()
+    return response.status, response.read()
+
+
+@pytest.mark.parametrize("upgrade", ["h2c", "websocket"])
+def test_an_offer_to_upgrade_is_declined_and_the_trade_priced(server, upgrade):
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": upgrade, "HTTP2-Settings": "AAMAAABkAAQCAAAAAAIAAAAA"}
+    body, expected = json.dumps(REQUEST).encode(), server.post(PRICE, REQUEST).content
+    with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)) as connection:
+        for form in (body, body.ljust(2**20), iter([body[:9], body[9:]])):
+            assert post(connection, form, offer) == (200, expected)
+    assert "upgrade" not in server.log_text()
+
+
+@pytest.mark.parametrize(
+    ("length", "status"),
+    [("0" * 5000, 400), ("0" * 5000 + "2", 400), ("9" * 5000, 400), ("9" * 19, 413), ("-2", 400), ("2.0", 400)],
+    ids=range(6),
+)
+def test_a_senseless_content_length_is_the_clients_fault(server, length, status):
+    with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)) as connection:
+        assert post(connection, b"{}", {"Content-Length": length})[0] == status
+
+
+def test_added_middleware_sees_every_pricing_route():
+    app, seen = create_app(Settings(api_keys="key"), Admission(max_requests=1, max_batches=1)), []
+    paths = [*OPERATIONS, "/v1/batch"]
+
+    @app.middleware("http")
+    async def note(request, call_next):
+        response = await call_next(request)
+        seen.append((request.scope["route"].path, response.status_code))
+        return response
+
+    async def call_each():
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://twoname") as client:
+            for path in paths:
+                await client.post(path, json={})
+
+    asyncio.run(call_each())
+    assert seen == [(path, 401) for path in paths]

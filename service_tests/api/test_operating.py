@@ -5,14 +5,15 @@ import pytest
 from app import __version__
 from app.api import examples
 from service_tests.api.problems import problem
-from service_tests.server import running_server, wait_until
+from service_tests.rigged import rigged_server
+from service_tests.server import wait_until
 
 PRICE, REQUEST = "/v1/cds/price", examples.CDS["The paper's contract and firms"]
 
 
 @pytest.fixture(scope="module")
 def locked():
-    with running_server(api_keys="first-key, second-key", wrokers=3) as server:
+    with rigged_server(api_keys="first-key, second-key", wrokers=3) as server:
         yield server
 
 

@@ -18,7 +18,8 @@ import httpx
 import pytest
 import yaml
 
-from service_tests.server import ROOT, running_server, wait_until
+from service_tests.rigged import rigged_server
+from service_tests.server import ROOT, wait_until
 from service_tests.tools import program
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
@@ -46,7 +47,7 @@ def running_replicas(count, **settings):
     port = free_port()
     with ExitStack() as stack:
         yield [
-            stack.enter_context(running_server(host=f"127.0.0.{2 + index}", port=port, **settings))
+            stack.enter_context(rigged_server(host=f"127.0.0.{2 + index}", port=port, **settings))
             for index in range(count)
         ]
 

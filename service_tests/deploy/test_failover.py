@@ -11,7 +11,8 @@ import pytest
 
 from service_tests.deploy.exchanges import PRICE, is_priced, problem, trade
 from service_tests.deploy.gateway import free_port, gateway_to, host, nginx, running_gateway, running_replicas
-from service_tests.server import paused, running_server, wait_until
+from service_tests.rigged import ROUTE, Job, rigged_server
+from service_tests.server import paused, wait_until, without_workers
 
 CLIENTS = 8
 
@@ -55,7 +56,7 @@ def attempts(line):
 def test_no_request_is_lost_when_a_replica_stops_under_load(replicas, stop, refusal, exit_status):
     survivor = replicas[0]
     with (
-        running_server(host="127.0.0.4", port=survivor.port, stop_notice_seconds=4) as leaver,
+        rigged_server(host="127.0.0.4", port=survivor.port, stop_notice_seconds=3600) as leaver,
         gateway_to([survivor, leaver]) as gateway,
         load(gateway) as answers,
     ):
@@ -63,12 +64,13 @@ def test_no_request_is_lost_when_a_replica_stops_under_load(replicas, stop, refu
         with paused(leaver):
             wait_until(lambda: leaver.metric("twoname_queue_depth") >= 2)
             leaver.process.send_signal(stop)
-            # A terminated replica cannot leave while paused, so these requests meet it as it drains.
             passed_over = [(host(leaver), refusal), (host(survivor), "200")]
             wait_until(lambda: attempts(gateway.log_of(gateway.client.get("/health/ready"))) == passed_over)
             answers += [
                 (notional, gateway.client.post(PRICE, json=trade(notional))) for notional in range(10**8, 10**8 + 30)
             ]
+        wait_until(lambda: leaver.process.poll() or not leaver.metric("twoname_queue_depth"))
+        leaver.process.send_signal(signal.SIGINT)
         assert leaver.process.wait(30) == exit_status
         so_far = len(answers)
         wait_until(lambda: len(answers) >= so_far + 100)
@@ -104,6 +106,27 @@ def test_a_replicas_time_limit_is_not_retried():
         response = gateway.client.post(PRICE, json=trade())
         assert problem(response) == (504, "time_limit")
         assert len(attempts(gateway.log_of(response))) == 1
+
+
+def test_work_that_timed_out_in_one_queue_goes_to_another_replica(replicas):
+    survivor = replicas[0]
+    with (
+        rigged_server(host="127.0.0.4", port=survivor.port, time_limit_seconds=0.3) as stuck,
+        without_workers(stuck),
+        gateway_to([survivor, stuck]) as gateway,
+        ThreadPoolExecutor(30) as pool,
+    ):
+        responses = list(pool.map(lambda _: gateway.client.post(PRICE, json=trade()), range(30)))
+        assert all(is_priced(response.json()) for response in responses)
+        assert [(host(stuck), "503"), (host(survivor), "200")] in [attempts(gateway.log_of(each)) for each in responses]
+
+
+def test_a_request_that_kills_workers_reaches_one_replica(tmp_path):
+    job = Job(tmp_path, fatal=True)
+    with running_replicas(2) as replicas, gateway_to(replicas) as gateway:
+        response = gateway.client.post(ROUTE, json=job.request)
+        assert problem(response) == (500, "worker_lost")
+        assert (len(attempts(gateway.log_of(response))), len(job.starts())) == (1, 2)
 
 
 @contextmanager

@@ -1,11 +1,11 @@
-"""Faults, each against a real server process. Workers are paused or given long work to fix the order of events."""
+"""Faults, each against a real server process. Workers are paused or given endless work to fix the order of events."""
 
+import http.client
 import json
-import math
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 
 import psutil
 import pytest
@@ -14,18 +14,11 @@ from app.api import examples
 from benchmarks.client import encode_request
 from benchmarks.mix import CDS, Mix
 from service_tests.api.problems import problem
-from service_tests.server import paused, running_server, wait_until
+from service_tests.rigged import ROUTE, Job, rigged_server
+from service_tests.server import paused, wait_until, without_workers
 
+BATCH = "/v1/batch"
 QUICK = examples.CDS["The paper's contract and firms"]
-RISK = "/v1/cds/risk"
-# About a second of work; and far more than any test waits for.
-SLOW = examples.CDS["Standard contract from quotes"] | {"trade": {"notional": 1e7, "tenor": "20Y", "spread_bp": 100}}
-ENDLESS = {key: value for key, value in SLOW.items() if key != "interest_rate"} | {
-    "trade": SLOW["trade"] | {"tenor": "50Y"},
-    "discount_curve": [
-        {"years": k / 4, "discount_factor": math.exp(-k / 150 + math.sin(k) / 999)} for k in range(1, 201)
-    ],
-}
 
 
 @pytest.fixture
@@ -34,15 +27,20 @@ def threads():
         yield pool
 
 
-def cpu(worker):
-    return sum(worker.cpu_times()[:2])
+def worker_of(job, start=1):
+    wait_until(lambda: len(job.starts()) >= start)
+    return psutil.Process(job.starts()[start - 1])
 
 
-def when_busy(server, start):
-    """Run `start`, and return its result and a worker that has since been computing."""
-    before = {worker: cpu(worker) for worker in server.workers()}
-    started = start()
-    return started, wait_until(lambda: next((w for w, then in before.items() if cpu(w) > then + 0.05), None))
+def batch_around(job):
+    """The job as the second of seven items."""
+    items = [{"route": CDS, "request": QUICK}] * 7
+    items[1] = {"route": ROUTE, "request": job.request}
+    return {"items": items}
+
+
+def codes(batch):
+    return [item.get("error", {}).get("code") for item in batch["items"]]
 
 
 def gone(process):
@@ -64,86 +62,100 @@ def wait_for_replacement(server, restarts, workers):
 
 
 @pytest.mark.parametrize("victims", ["the busy one", "all"])
-def test_a_killed_workers_request_is_tried_again(threads, victims):
-    with running_server(workers=2) as server:
-        expected = server.answer(RISK, SLOW), server.answer(CDS, QUICK)
-        slow, busy = when_busy(server, lambda: threads.submit(server.answer, RISK, SLOW))
+def test_a_killed_workers_request_is_tried_again(threads, job, victims):
+    with rigged_server(workers=2) as server:
+        expected = server.answer(CDS, QUICK)
+        slow, busy = threads.submit(server.answer, ROUTE, job.request | {"size": 3}), worker_of(job)
         killed = server.workers() if victims == "all" else [busy]
         for worker in killed:
             worker.kill()
         others = [threads.submit(server.answer, CDS, QUICK) for _ in range(20)]
-        assert slow.result() == expected[0]
-        assert all(other.result() == expected[1] for other in others)
+        assert worker_of(job, 2).pid != busy.pid
+        job.finish()
+        assert slow.result()["padding"] == "xxx"
+        assert all(other.result() == expected for other in others)
         wait_for_replacement(server, len(killed), 2)
 
 
-def test_a_request_that_loses_two_workers_is_not_tried_a_third_time(threads):
-    with running_server() as server:
-        slow, busy = when_busy(server, lambda: threads.submit(server.post, RISK, ENDLESS))
-        busy.kill()
-        wait_for_replacement(server, 1, 1)
-        when_busy(server, lambda: None)[1].kill()
-        problem(slow.result(), 500, "worker_lost")
+def test_a_request_or_item_that_loses_two_workers_is_not_tried_a_third_time(tmp_path):
+    job = Job(tmp_path, fatal=True)
+    with rigged_server(workers=2) as server:
+        response = server.post(ROUTE, job.request)
+        problem(response, 500, "worker_lost")
+        assert len(job.starts()) == 2 and "retry-after" not in response.headers
+        assert codes(server.answer(BATCH, batch_around(job))) == [None, "worker_lost", *[None] * 5]
+        assert len(job.starts()) == 4
 
 
 def test_an_idle_worker_is_replaced_before_it_is_needed():
-    with running_server() as server:
+    with rigged_server() as server:
         server.workers()[0].kill()
         wait_for_replacement(server, 1, 1)
         assert server.client.get("/health/ready").status_code == 200
 
 
-def test_a_batch_survives_a_killed_worker(threads):
-    request = Mix(seed=5).batch(CDS, 1500)
-    with running_server(workers=2) as server:
-        expected = server.answer("/v1/batch", request)
-        batch, busy = when_busy(server, lambda: threads.submit(server.answer, "/v1/batch", request))
-        busy.kill()
-        assert batch.result() == expected
+def test_a_batch_survives_a_killed_worker(threads, job):
+    request = Mix(seed=5).batch(CDS, 300)
+    request["items"][150] |= {"route": ROUTE, "request": job.request}
+    with rigged_server(workers=2) as server:
+        batch = threads.submit(server.answer, BATCH, request)
+        worker_of(job).kill()
+        worker_of(job, 2)
+        job.finish()
+        assert codes(batch.result()) == [None] * 300
+        assert batch.result() == server.answer(BATCH, request)
 
 
-def test_an_overdue_task_gets_504_and_its_process_stops(threads):
-    with running_server(workers=2, time_limit_seconds=2) as server:
-        slow, busy = when_busy(server, lambda: threads.submit(server.post, RISK, ENDLESS))
+def test_an_overdue_task_gets_504_and_its_process_stops(threads, job):
+    with rigged_server(workers=2, time_limit_seconds=2) as server:
+        slow, busy = threads.submit(server.post, ROUTE, job.request), worker_of(job)
         assert server.answer(CDS, QUICK)["cva"] > 0
         problem(slow.result(), 504, "time_limit")
         wait_until(lambda: gone(busy))
         wait_for_replacement(server, 1, 2)
+        assert server.answer(ROUTE, {})["time_limit"] == 2
 
 
-def test_an_overdue_item_fails_alone():
-    items = [{"route": CDS, "request": QUICK}] * 7
-    items[1] = {"route": RISK, "request": ENDLESS}
-    with running_server(workers=2, time_limit_seconds=3) as server:
-        answers = server.answer("/v1/batch", {"items": items})["items"]
-    assert [answer.get("error", {}).get("status") for answer in answers] == [None, 504, *[None] * 5]
+def test_an_overdue_item_runs_once_and_fails_alone(job):
+    with rigged_server(workers=2, time_limit_seconds=2) as server:
+        assert codes(server.answer(BATCH, batch_around(job))) == [None, "time_limit", *[None] * 5]
+        assert len(job.starts()) == 1
+        wait_for_replacement(server, 1, 2)
 
 
-def test_an_overdue_batch_gets_504():
-    with running_server(batch_time_limit_seconds=0.2) as server:
-        problem(server.post("/v1/batch", Mix(seed=6).batch(CDS, 5000)), 504, "time_limit")
+def test_an_overdue_batch_gets_504(job):
+    with rigged_server(batch_time_limit_seconds=0.2) as server:
+        problem(server.post(BATCH, batch_around(job)), 504, "time_limit")
         assert server.answer(CDS, QUICK)["cva"] > 0
 
 
-def test_a_client_that_leaves_stops_costing_work():
-    with running_server() as server:
-        running, busy = when_busy(server, lambda: open_request(server, RISK, ENDLESS))
-        with open_request(server, RISK, ENDLESS):
+@pytest.mark.parametrize("route", [CDS, BATCH])
+def test_work_that_waits_out_the_time_limit_gets_503(route):
+    with rigged_server(time_limit_seconds=0.3) as server, without_workers(server):
+        response = server.post(route, QUICK)
+        problem(response, 503, "overloaded")
+        assert response.headers["retry-after"] == "1"
+
+
+def test_a_client_that_leaves_stops_costing_work(job):
+    with rigged_server() as server:
+        running, busy = open_request(server, ROUTE, job.request), worker_of(job)
+        with open_request(server, ROUTE, job.request):
             wait_until(lambda: server.metric("twoname_queue_depth") == 1)
         wait_until(lambda: server.metric("twoname_queue_depth") == 0)
         running.close()
         wait_until(lambda: gone(busy), seconds=20)
         wait_for_replacement(server, 1, 1)
 
-        batch, busy = when_busy(server, lambda: open_request(server, "/v1/batch", Mix(seed=7).batch(CDS, 10_000)))
-        batch.close()
-        wait_until(lambda: any(line.get("route") == "/v1/batch" and line["status"] == 499 for line in server.logs()))
+        with open_request(server, BATCH, {"items": [{"route": ROUTE, "request": job.request}] * 100}):
+            worker_of(job, 2)
+        wait_until(lambda: any(line.get("route") == BATCH and line["status"] == 499 for line in server.logs()))
         server.answer(CDS, QUICK)
-        assert server.metric("twoname_queue_depth") == 0
+        assert (server.metric("twoname_queue_depth"), len(job.starts())) == (0, 2)
 
 
 def test_the_excess_over_the_queue_is_refused_without_waiting(threads):
-    with running_server(max_queue=3) as server:
+    with rigged_server(max_queue=3) as server:
         with paused(server):
             finished = as_completed([threads.submit(server.post, CDS, QUICK) for _ in range(20)])
             for _ in range(16):
@@ -157,7 +169,7 @@ def test_the_excess_over_the_queue_is_refused_without_waiting(threads):
 
 def test_large_bodies_share_a_bounded_memory_and_leave_room_for_small_ones(threads):
     padded = json.dumps(QUICK).encode().ljust(30 * 2**20)
-    with running_server() as server:
+    with rigged_server() as server:
         with paused(server):
             held = [threads.submit(server.client.post, CDS, content=padded) for _ in range(3)]
             wait_until(lambda: server.metric("twoname_queue_depth") == 2)
@@ -167,26 +179,80 @@ def test_large_bodies_share_a_bounded_memory_and_leave_room_for_small_ones(threa
         assert [future.result().status_code for future in held] == [200] * 4
 
 
-def test_sigterm_fails_readiness_finishes_accepted_requests_and_exits(threads):
-    with running_server(stop_notice_seconds=3) as server:
+def stalled_client(server, route, request):
+    """It reads the first byte of its answer, and no more."""
+    connection = open_request(server, route, request)
+    assert connection.recv(1) == b"H"
+    return connection
+
+
+def test_unread_answers_count_against_the_limits_until_they_are_sent():
+    large = {"size": 50 * 2**20}
+    padded = json.dumps(QUICK).encode().ljust(2**20)
+    with rigged_server(max_batches=1) as server:
+        with ExitStack() as clients:
+            clients.enter_context(stalled_client(server, BATCH, {"items": [{"route": ROUTE, "request": large}]}))
+            problem(server.post(BATCH, {"items": []}), 503, "overloaded")
+            assert server.client.post(CDS, content=padded).status_code == 200
+            clients.enter_context(stalled_client(server, ROUTE, large))
+            problem(server.client.post(CDS, content=padded), 503, "overloaded")
+            assert server.answer(CDS, QUICK)["cva"] > 0
+        wait_until(lambda: server.post(BATCH, {"items": []}).status_code == 200)
+        assert server.client.post(CDS, content=padded).status_code == 200
+
+
+def test_an_unread_answer_is_cut_off_at_its_time_limit_and_cannot_hold_up_a_stop():
+    size = 50 * 2**20
+    with rigged_server(max_queue=0, send_time_limit_seconds=0.5) as server:
+        with stalled_client(server, ROUTE, {"size": size}) as connection:
+            wait_until(lambda: server.post(CDS, QUICK).status_code == 200)
+            assert len(connection.makefile("rb").read()) < size
+        with stalled_client(server, ROUTE, {"size": size}):
+            server.process.terminate()
+            assert server.process.wait(60) == 0
+        assert {line["level"] for line in server.logs()} == {"info"}
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT], ids=["term", "int"])
+def test_a_stopping_server_finishes_accepted_requests_and_exits(threads, stop):
+    with rigged_server() as server:
         (worker,) = server.workers()
-        with paused(server):
+        with paused(server), socket.create_connection(("127.0.0.1", server.port), timeout=60) as idle:
             accepted = [threads.submit(server.post, CDS, QUICK) for _ in range(3)]
             wait_until(lambda: server.metric("twoname_queue_depth") == 2)
-            server.process.send_signal(signal.SIGTERM)
-            wait_until(lambda: server.client.get("/health/ready").status_code == 503)
-            problem(server.post(CDS, QUICK), 503, "stopping")
-            assert server.client.get("/health/live").status_code == 200
-        assert [future.result().status_code for future in accepted] == [200] * 3
+            server.process.send_signal(stop)
+            assert idle.recv(1) == b""
+        assert [(each.result().status_code, each.result().headers["connection"]) for each in accepted] == [
+            (200, "close")
+        ] * 3
         assert server.process.wait(60) == 0
         assert gone(worker)
 
 
-def test_sigkill_leaves_no_worker_behind():
-    with running_server(workers=2) as server:
+def test_a_stopping_server_says_so_and_closes_the_connection_until_a_second_ctrl_c():
+    with (
+        rigged_server(stop_notice_seconds=3600) as server,
+        closing(http.client.HTTPConnection("127.0.0.1", server.port)) as kept_alive,
+    ):
+
+        def price():
+            kept_alive.request("POST", CDS, json.dumps(QUICK))
+            response = kept_alive.getresponse()
+            return response.status, json.load(response).get("code"), response.will_close
+
+        assert price() == (200, None, False)
+        server.process.terminate()
+        wait_until(lambda: server.client.get("/health/ready").status_code == 503)
+        assert price() == (503, "stopping", True)
+        assert server.client.get("/health/live").status_code == 200
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0
+
+
+def test_sigkill_leaves_no_worker_behind(job):
+    with rigged_server(workers=2) as server, open_request(server, ROUTE, job.request):
         workers = server.workers()
-        connection, _ = when_busy(server, lambda: open_request(server, RISK, ENDLESS))
-        with connection:
-            server.process.kill()
-            server.process.wait()
-            assert wait_until(lambda: all(map(gone, workers)), seconds=10)
+        worker_of(job)
+        server.process.kill()
+        server.process.wait()
+        assert wait_until(lambda: all(map(gone, workers)), seconds=10)
