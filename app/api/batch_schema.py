@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator, SkipValidation, WithJsonSchema
+from pydantic import AfterValidator, Field, PlainValidator, SkipValidation
 
 from app.api.fields import MAX_TEXT, Model
 from app.api.operations import OPERATIONS
@@ -43,9 +43,7 @@ class BatchItem(Model):
     id: Annotated[Id, PlainValidator(_id, json_schema_input_type=Id)] = Field(
         None, description="Text or a whole number of the caller's choice; it is echoed."
     )
-    route: Annotated[str, AfterValidator(_route), WithJsonSchema({"type": "string", "enum": list(OPERATIONS)})] = Field(
-        description="The path that would take the request alone."
-    )
+    route: Annotated[str, AfterValidator(_route)] = Field(description="The path that would take the request alone.")
     request: dict[str, Any] = Field(description="That route's request body.")
 
 

@@ -6,6 +6,7 @@ import jsonschema
 import pytest
 
 from app.api import openapi
+from app.api.operations import OPERATIONS
 from service_tests.server import ROOT
 
 SCHEMA = openapi.schema()
@@ -20,10 +21,36 @@ def test_the_committed_schema_is_the_served_one(server):
 
 def test_every_field_has_a_description_and_every_number_a_unit():
     for name, model in SCHEMA["components"]["schemas"].items():
-        for field, details in model["properties"].items():
+        for field, details in model.get("properties", {}).items():
             assert details.get("description"), (name, field)
             if '"number"' in json.dumps(details):
                 assert any(unit in details["description"] for unit in UNITS), (name, field)
+
+
+def test_no_field_has_a_default_which_typescript_would_make_required():
+    for name, model in SCHEMA["components"]["schemas"].items():
+        assert not any("default" in details for details in model.get("properties", {}).values()), name
+    assert '"buyer"' in SCHEMA["components"]["schemas"]["Trade"]["properties"]["side"]["description"]
+
+
+def test_a_batch_items_request_must_be_its_routes():
+    item = jsonschema.Draft202012Validator(
+        {"$ref": "#/components/schemas/BatchItem", "components": SCHEMA["components"]}
+    )
+    for path, operation in OPERATIONS.items():
+        request = next(iter(operation.examples.values()))
+        other = "/v1/cds/price" if path == "/v1/calibrate" else "/v1/calibrate"
+        assert item.is_valid({"route": path, "request": request})
+        assert not item.is_valid({"route": other, "request": request})
+
+
+def test_every_response_lists_its_headers(server):
+    responses = SCHEMA["components"]["responses"]
+    answers = [operation["responses"]["200"] for item in SCHEMA["paths"].values() for operation in item.values()]
+    sent = {name for name in server.client.get("/health/live").headers if name.startswith("x-")}
+    for response in (*responses.values(), *answers):
+        assert {name.lower() for name in response["headers"]} >= sent - {"x-content-type-options"}
+    assert "Retry-After" in responses["503"]["headers"] and "WWW-Authenticate" in responses["401"]["headers"]
 
 
 @pytest.mark.parametrize("path", POSTS)
