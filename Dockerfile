@@ -1,7 +1,17 @@
 # Any Debian-like image with Python 3.11 and its venv module will do.
 ARG BASE_IMAGE=python:3.11-slim-bookworm
 
-FROM ${BASE_IMAGE} AS build
+# Numba keeps compiled kernels by processor, so the image names one that stands for every host.
+FROM ${BASE_IMAGE} AS base-amd64
+ARG CPU_NAME=x86-64-v3
+ENV NUMBA_CPU_NAME=${CPU_NAME} NUMBA_CPU_FEATURES=""
+
+FROM ${BASE_IMAGE} AS base-arm64
+ARG CPU_NAME=generic
+ENV NUMBA_CPU_NAME=${CPU_NAME} NUMBA_CPU_FEATURES=""
+
+# hadolint ignore=DL3006
+FROM base-${TARGETARCH:-amd64} AS build
 WORKDIR /source
 # pip and setuptools live in an environment of their own, which stays behind in this stage.
 RUN python3 -m venv /opt/tools \
@@ -15,8 +25,11 @@ COPY app app
 # Without an index, this fails if the pins leave out a dependency.
 RUN /opt/tools/bin/pip wheel --no-cache-dir --no-deps --no-build-isolation --wheel-dir /wheels . \
     && /opt/tools/bin/pip --python /opt/twoname/bin/python install --no-cache-dir --no-index /wheels/*.whl
+# The kernels are compiled now, beside their source, and a container only reads them.
+RUN /opt/twoname/bin/python -P -c "from app.api.tasks import warm_up; warm_up()"
 
-FROM ${BASE_IMAGE}
+# hadolint ignore=DL3006
+FROM base-${TARGETARCH:-amd64}
 COPY --from=build /opt/twoname /opt/twoname
 ENV PATH=/opt/twoname/bin:/usr/local/bin:/usr/bin:/bin \
     PYTHONDONTWRITEBYTECODE=1 \

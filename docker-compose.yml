@@ -6,7 +6,7 @@ x-confined: &confined
   security_opt: ["no-new-privileges:true"]
   restart: unless-stopped
   # Long enough to receive, run and return a batch. An idle container stops at once.
-  stop_grace_period: 700s
+  stop_grace_period: 740s
   logging:
     driver: json-file
     options: {max-size: 20m, max-file: "5"}
@@ -18,9 +18,13 @@ services:
     init: true
     environment:
       TWONAME_API_KEYS: ${TWONAME_API_KEYS:-}
+      TWONAME_BATCH_TIME_LIMIT_SECONDS: ${TWONAME_BATCH_TIME_LIMIT_SECONDS:-}
       TWONAME_LOG_LEVEL: ${TWONAME_LOG_LEVEL:-}
       TWONAME_MAX_BATCHES: ${TWONAME_MAX_BATCHES:-}
       TWONAME_MAX_QUEUE: ${TWONAME_MAX_QUEUE:-}
+      TWONAME_SEND_TIME_LIMIT_SECONDS: ${TWONAME_SEND_TIME_LIMIT_SECONDS:-}
+      TWONAME_STOP_NOTICE_SECONDS: ${TWONAME_STOP_NOTICE_SECONDS:-}
+      TWONAME_TIME_LIMIT_SECONDS: ${TWONAME_TIME_LIMIT_SECONDS:-}
       TWONAME_WORKERS: ${TWONAME_WORKERS:-2}
     deploy:
       replicas: ${REPLICAS:-2}

@@ -25,7 +25,7 @@ spec:
       # A link to the Service would set TWONAME_PORT to tcp://..., which is not a port.
       enableServiceLinks: false
       # Long enough for the pause below, and to receive, run and return a batch.
-      terminationGracePeriodSeconds: 700
+      terminationGracePeriodSeconds: 740
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001
@@ -59,6 +59,7 @@ spec:
             limits:
               # There is one worker for each processor of this limit.
               cpu: "2"
+              # On cgroup v2, passing this kills the whole container, not one worker.
               memory: 2Gi
           securityContext:
             allowPrivilegeEscalation: false

@@ -8,6 +8,7 @@ import yaml
 
 from app import __version__
 from app.runtime.settings import ENV_PREFIX, Settings
+from app.server import longest_request_seconds
 from service_tests.deploy.gateway import COMPOSE
 from service_tests.server import ROOT
 from service_tests.tools import program
@@ -74,6 +75,12 @@ def test_every_variable_passed_to_the_service_is_a_setting():
     assert POD["spec"]["enableServiceLinks"] is False
 
 
+def test_compose_passes_on_every_setting_but_the_address():
+    passed = COMPOSE["services"]["twoname"]["environment"]
+    assert set(passed) == {f"{ENV_PREFIX}{name}".upper() for name in DEFAULTS.keys() - {"host", "port"}}
+    assert all(value.startswith(f"${{{name}:-") for name, value in passed.items())
+
+
 def test_timeouts_outlast_the_services_time_limits():
     configuration = (ROOT / "deploy/nginx/nginx.conf").read_text()
     retries, reads = (
@@ -83,8 +90,9 @@ def test_timeouts_outlast_the_services_time_limits():
     limits = [2 * DEFAULTS["time_limit_seconds"], DEFAULTS["batch_time_limit_seconds"]]
     assert all(limit < retry < read for limit, retry, read in zip(limits, retries, reads, strict=True))
     graces = [int(service["stop_grace_period"].removesuffix("s")) for service in COMPOSE["services"].values()]
+    drain = DEFAULTS["stop_notice_seconds"] + longest_request_seconds(Settings.model_construct())
     pause = int(CONTAINER["lifecycle"]["preStop"]["exec"]["command"][1])
-    assert min(*graces, POD["spec"]["terminationGracePeriodSeconds"] - pause) > max(reads)
+    assert min(*graces, POD["spec"]["terminationGracePeriodSeconds"] - pause) > max(*reads, drain)
 
 
 def test_the_manifests_refer_to_each_other():
