@@ -1,0 +1,31 @@
+"""Why a book, or a part of one, cannot be used."""
+
+
+class BookError(ValueError):
+    """`place` is a file, with its sheet, row and column if they are known, or an option."""
+
+    def __init__(self, place: str, message: str) -> None:
+        super().__init__(place, message)
+        self.place, self.message = place, message
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class UnreadableError(ValueError):
+    """A value that cannot be read. Whoever knows its place makes a BookError of it."""
+
+
+def quoted(text: object) -> str:
+    """A user's text inside a message, cut short."""
+    text = str(text)
+    return f'"{text}"' if len(text) <= 40 else f'"{text[:40]}…"'
+
+
+def listed(items: list[str], most: int = 8) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

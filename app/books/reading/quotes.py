@@ -1,0 +1,192 @@
+"""A table of quotes, wide or long, as curves. A bad cell fails its own name, and no other."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+
+from app.books.errors import BookError, UnreadableError, listed, quoted
+from app.books.model import Curve, Json, Point
+from app.books.reading.cells import Row, is_gap, name_key, plain
+from app.books.reading.dates import Dates
+from app.books.reading.layout import SPREADS
+from app.books.reading.measures import Coupons, Shares, Spreads, Upfronts
+from app.books.reading.tables import Table, is_remark, says_total
+
+_STANDARD_COUPONS = (25, 100, 300, 500, 750, 1000)
+_QUALIFIERS = ("tier", "currency", "clause", "date")
+_NOT_SPREADS = re.compile(r"up.?front|\bpuf\b|(quoted|conventional) spread|hazard|probabilit|\b(zero|swap) rate")
+
+
+@dataclass
+class Quoted:
+    """One curve of one table."""
+
+    curve: Curve
+    #: What trades may call it.
+    names: list[str]
+    #: Its tier, currency, clause and date, as far as the table gives them.
+    qualifiers: tuple[str, ...]
+    as_of: date | None = None
+    rows: list[Row] = field(default_factory=list)
+
+
+def read_quotes(table: Table, *, spread_unit: str | None, wanted: Collection[str] = ()) -> list[Quoted]:
+    """`wanted` holds the keys of the names that are traded, one of which may be Total."""
+
+    def not_a_quote(row: Row) -> str:
+        name = table.cell(row, "name") or table.cell(row, "ticker")
+        if not table.sheet.source or name_key(str(name)) in wanted:
+            return ""
+        if is_remark(row) or not any(table.cell(row, role) for role in table.columns):
+            return "a remark"
+        label = name or row.filled()[0]
+        return "a total" if row is table.rows[-1] and says_total(label) else ""
+
+    table.leave_out(not_a_quote)
+    _settle_columns(table)
+    return _Reader(table, spread_unit).curves()
+
+
+def _settle_columns(table: Table) -> None:
+    columns = table.columns
+    if table.tenors:
+        for role in ("tenor", *SPREADS):
+            columns.pop(role, None)
+        if title := next((title for title in table.titles if _NOT_SPREADS.search(plain(title))), None):
+            raise BookError(
+                table.place(table.header),
+                f"a column for each tenor holds par spreads, but the title says {quoted(title)}. Change the title, "
+                "or give a row for each tenor, with its coupon and its upfront or quoted spread",
+            )
+        empty = [tenor for tenor in table.tenors if all(map(is_gap, table.cells(tenor)))]
+        if empty and len(empty) < len(table.tenors):
+            table.notes.append(f"No name has a quote at {listed(empty)}, which is left out.")
+            for tenor in empty:
+                del columns[tenor]
+        return
+    if "tenor" not in columns:
+        columns["tenor"] = columns.pop("date")
+    if "par spread" in columns:
+        columns.pop("spread", None)
+        if not any(is_gap(cell) for cell in table.cells("par spread")):
+            for role in SPREADS[1:]:
+                columns.pop(role, None)
+    has_upfront = "upfront" in columns or "quoted spread" in columns
+    if "spread" in columns and "coupon" in columns and not has_upfront:
+        fix = "a spread beside a coupon is ambiguous: head it Par spread or Quoted spread"
+        raise BookError(table.place(table.header, "spread"), fix)
+    if has_upfront and columns.keys().isdisjoint(("coupon", "spread", "par spread")):
+        fix = "an upfront or a quoted spread needs a Coupon column, in bp; head par spreads Spread"
+        raise BookError(table.place(table.header), fix)
+
+
+class _Reader:
+    def __init__(self, table: Table, spread_unit: str | None) -> None:
+        self._table = table
+        numbers = table.numbers(*table.tenors, *SPREADS, "recovery")
+        self._spread = Spreads(table, numbers, table.tenors or SPREADS[:3], spread_unit)
+        self._coupon = Coupons(table, numbers, spread_unit)
+        self._upfront = Upfronts(table, numbers)
+        self._recovery = Shares(table, numbers, "recovery")
+        self._terms, self._dates = Dates(table.cells("tenor"), maturities=True), Dates(table.cells("date"))
+
+    def curves(self) -> list[Quoted]:
+        table = self._table
+        found: dict[object, Quoted] = {}
+        named = not table.columns.keys().isdisjoint(("name", "ticker"))
+        entry = None
+        for row in table.rows:
+            names = [name for role in ("name", "ticker") if (name := table.text(row, role))]
+            if named and not names and not table.tenors:
+                # It may belong to any name; merged cells would make it the one above.
+                if not entry or not table.sheet.source:
+                    raise BookError(table.place(row, "name"), "has no name; give the name on every row")
+                entry.curve.error = f"{table.place(row, 'name')}: has no name; give the name on every row"
+                continue
+            qualifiers = tuple(filter(None, (table.text(row, role) for role in _QUALIFIERS)))
+            key = row.number if table.tenors else tuple(map(name_key, (*names, *qualifiers)))
+            if key not in found:
+                currency = plain(table.cell(row, "currency")).upper()
+                curve = Curve(name="".join(names[:1]), place=table.place(row), currency=currency)
+                found[key] = Quoted(curve, names, qualifiers)
+                with suppress(UnreadableError):
+                    found[key].as_of = self._dates.read(table.cell(row, "date"))
+            entry = found[key]
+            entry.rows.append(row)
+        for entry in found.values():
+            try:
+                self._fill(entry.curve, entry.rows)
+            except BookError as error:
+                entry.curve.error = entry.curve.error or str(error)
+        return list(found.values())
+
+    def _fill(self, curve: Curve, rows: list[Row]) -> None:
+        table = self._table
+        spreads: list[tuple[Row, str]] = []
+        for row in rows:
+            table.check_shape(row)
+            for role in table.tenors or ["tenor"]:
+                term = {"tenor": role} if table.tenors else self._term(row)
+                quote, source = self._wide(row, role) if table.tenors else self._long(row)
+                if not quote:
+                    curve.left_out += term.values()
+                    continue
+                spreads += [] if source == "upfront" else [(row, source)]
+                self._add(curve, Point(term | quote, table.place(row, source), row.number))
+            self._take_recovery(curve, row)
+        self._spread.check_curve(spreads)
+        if not curve.points:
+            raise BookError(curve.place, "has no quote")
+        if curve.recovery_rate is None and table.sheet.source:
+            raise BookError(table.place(rows[0], "recovery"), "is empty; a curve needs its recovery, like 40%")
+
+    def _add(self, curve: Curve, point: Point) -> None:
+        term = next(iter(point.values.values()))
+        twin = next((other for other in curve.points[:100] if term in other.values.values()), None)
+        if twin and twin.values != point.values:
+            other = self._table.sheet.place(twin.row).rpartition(", ")[2]
+            raise BookError(point.place, f"gives another {term} quote than {other}; two curves are never merged")
+        if not twin:
+            curve.points.append(point)
+
+    def _take_recovery(self, curve: Curve, row: Row) -> None:
+        if not is_gap(self._table.cell(row, "recovery")):
+            recovery = self._recovery(row)
+            if curve.recovery_rate not in (None, recovery):
+                message = f"is {recovery:g} here and {curve.recovery_rate:g} above; a curve has one recovery"
+                raise BookError(self._table.place(row, "recovery"), message)
+            curve.recovery_rate = recovery
+
+    def _term(self, row: Row) -> Json:
+        with self._table.at(row, "tenor") as cell:
+            term = self._terms.read_term(cell, self._table.unit("tenor"))
+        return {"tenor": term} if isinstance(term, str) else {"maturity_date": term.isoformat()}
+
+    def _wide(self, row: Row, tenor: str) -> tuple[Json, str]:
+        return {} if is_gap(self._table.cell(row, tenor)) else {"spread_bp": self._spread(row, tenor)}, tenor
+
+    def _long(self, row: Row) -> tuple[Json, str]:
+        """The quote and the role that it came from. Of several on one row, the one that needs least convention."""
+        table = self._table
+        given = [role for role in SPREADS if not is_gap(table.cell(row, role))]
+        priced = next((role for role in ("quoted spread", "upfront") if role in given), None)
+        if "par spread" in given or given == ["spread"]:
+            return {"spread_bp": self._spread(row, given[0])}, given[0]
+        if not priced:
+            if given and ("spread" in given or table.columns.keys().isdisjoint(("par spread", *SPREADS[2:4]))):
+                raise BookError(
+                    table.place(row, "coupon"), "has no upfront or quoted spread; head par spreads Par spread"
+                )
+            return {}, ""
+        if "coupon" in given:
+            coupon = self._coupon(row)
+        elif "spread" not in given:
+            raise BookError(table.place(row, "coupon"), f"has no coupon, which the {priced} needs")
+        elif (coupon := self._spread(row, "spread")) not in _STANDARD_COUPONS:
+            message = f"{coupon:g} could be a par spread or the coupon: head it Coupon or Par spread"
+            raise BookError(table.place(row, "spread"), message)
+        if priced == "upfront":
+            return {"spread_bp": coupon, "points_upfront": self._upfront(row)}, priced
+        return {"spread_bp": coupon, "quoted_spread_bp": self._spread(row, priced)}, priced
