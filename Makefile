@@ -3,10 +3,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint openapi bench sweep load
+.PHONY: run book test lint openapi bench sweep load
 
 run: .venv/.run  ## Start the service; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/twoname serve $(ARGS)
+
+book: .venv/.run  ## Price the example book into results.xlsx; add flags as ARGS="--risk"
+	$(BIN)/twoname book examples/book/*.csv --correlation 0.4 --out results.xlsx $(ARGS)
 
 test: .venv/.dev  ## Run the tests; pass pytest's options as ARGS="-k batch"
 	$(BIN)/python -m pytest $(ARGS)

@@ -1,15 +1,79 @@
 """The `twoname` command."""
 
 import argparse
+import io
 import json
 import os
+import re
+import signal
+import sys
 from collections.abc import Sequence
+from functools import partial
+from typing import Any, NoReturn
 
 from pydantic import ValidationError
 
 from app import __version__
 from app.runtime.settings import ENV_PREFIX, Settings
 from app.runtime.worker import ONE_THREAD
+
+_BOOK = (
+    "Price a book from CSV, TSV or .xlsx files, in any order. Each table is known by its headings. "
+    "Trades: id, counterparty, reference, side, notional, coupon, maturity. "
+    "Quotes: name, recovery and a column for each tenor; or name, tenor, spread, recovery. "
+    "Rates, unless --rate: date or tenor, and zero rate or discount factor. "
+    "Agreements, optional: counterparty, margin period days, threshold and the like."
+)
+_BOOK_STATUS = (
+    "The exit status is 0 if all was priced, 1 if some rows or netting sets failed, and 2 if nothing could be."
+)
+_INTERRUPTED = 130
+
+
+def _add_book(book: argparse.ArgumentParser) -> None:
+    book.add_argument("files", nargs="+", metavar="FILE")
+    book.add_argument("--date", help="the valuation date, like 2026-04-15 (default: the quotes' own, or else today)")
+    book.add_argument("--rate", help="a flat rate, continuously compounded, like 3%% or 0.03")
+    book.add_argument("--correlation", help="between any two names, unless a trade gives its own; 0.3 to 0.5 is usual")
+    book.add_argument("--own", metavar="NAME", help="your own name among the quotes, for DVA")
+    book.add_argument("--spread-unit", metavar="bp|percent|decimal", help="the unit of spreads that show none")
+    book.add_argument("--risk", action="store_const", const="true", help="add each trade's sensitivities")
+    book.add_argument("--out", metavar="FILE", help="write the results as .xlsx, .csv or .json")
+    book.add_argument("--workers", metavar="N", help="processes (default: every core), or connections with --url (4)")
+    book.add_argument("--url", help="price on a running service; its key, if any, is read from TWONAME_API_KEY")
+
+
+def _book(settings: Settings, flags: dict[str, Any]) -> int:
+    from app.api.book_routes import local_pricer
+    from app.books import command, remote
+
+    workers = remote.CONNECTIONS if "url" in flags and "workers" not in flags else settings.workers
+    local = partial(local_pricer, time_limit=settings.time_limit_seconds)
+    return command.run(flags.pop("files"), flags, workers=workers, local=local)
+
+
+def _run_book(settings: Settings, flags: dict[str, Any]) -> NoReturn:
+    # So that being told to stop cleans up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        sys.exit(_book(settings, flags))
+    except KeyboardInterrupt:
+        print("twoname: stopped", file=sys.stderr)
+        sys.exit(_INTERRUPTED)
+
+
+def _with_negative_values(arguments: Sequence[str]) -> list[str]:
+    """argparse takes -0.5% for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in ("--rate", "--correlation") and re.match(r"-[0-9.,]", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -27,22 +91,27 @@ def _parser() -> argparse.ArgumentParser:
     )
     for flag in ("host", "port", "workers"):
         serve.add_argument(f"--{flag}", help=Settings.model_fields[flag].description)
+    _add_book(
+        commands.add_parser("book", help="price a book from spreadsheets", description=_BOOK, epilog=_BOOK_STATUS)
+    )
     commands.add_parser("openapi", help="print the OpenAPI schema")
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = _parser()
-    flags = {name: value for name, value in vars(parser.parse_args(arguments)).items() if value is not None}
+    parsed = parser.parse_args(_with_negative_values(sys.argv[1:] if arguments is None else arguments))
+    flags = {name: value for name, value in vars(parsed).items() if value is not None}
     # NumPy reads these as it loads, so what imports it is imported only below.
     os.environ.update(ONE_THREAD)
-    if flags.pop("command") == "openapi":
+    command = flags.pop("command")
+    if command == "openapi":
         from app.api.openapi import schema
 
         print(json.dumps(schema(), indent=2))
         return
     try:
-        settings = Settings(**flags)
+        settings = Settings(**{name: value for name, value in flags.items() if name in Settings.model_fields})
     except ValidationError as error:
         lines = []
         for fault in error.errors():
@@ -50,6 +119,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             source = f"--{name}" if name in flags else f"{ENV_PREFIX}{name.upper()}"
             lines.append(f"twoname: {source}: {fault['msg'].removeprefix('Value error, ')}\n")
         parser.exit(2, "".join(lines))
+    if command == "book":
+        _run_book(settings, flags)
     from app.server import serve
 
     serve(settings)

@@ -13,7 +13,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from app.api import openapi, tasks
+from app.api import book_routes, openapi, tasks
 from app.api.intake import Keys
 from app.api.middleware import Observed, Ticketed
 from app.api.responses import EXPECTED_ERRORS, error_response, problem_response
@@ -62,6 +62,7 @@ def create_app(settings: Settings, admission: Admission) -> FastAPI:
     app.state.settings, app.state.pool = settings, pool
     app.state.keys = Keys(key.get_secret_value() for key in settings.api_keys)
     app.include_router(pricing_routes())
+    app.include_router(book_routes.router)
 
     async def live(_: Request) -> Response:
         return Response(b'{"status":"ok"}', media_type="application/json")

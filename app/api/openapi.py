@@ -10,7 +10,7 @@ from pydantic.alias_generators import to_pascal
 from pydantic.json_schema import GenerateJsonSchema
 
 from app import __version__
-from app.api import batch_schema, examples, intake, problems
+from app.api import batch_schema, book_schema, examples, intake, problems
 from app.api.operations import OPERATIONS
 
 Json = dict[str, Any]
@@ -49,6 +49,7 @@ def _components() -> Json:
     """Results are plain dataclasses; a model around them lends them its setting to publish their docstrings."""
     kinds = [kind for operation in OPERATIONS.values() for kind in (operation.request, operation.result)]
     kinds += [batch_schema.BatchItem, batch_schema.BatchRequest, batch_schema.BatchResponse, problems.Problem]
+    kinds += book_schema.KINDS
     fields: Json = {kind.__name__: (kind, ...) for kind in kinds}
     holder = create_model("Holder", __config__=ConfigDict(use_attribute_docstrings=True), **fields)
     found: Json = holder.model_json_schema(ref_template="#/components/schemas/{model}", schema_generator=_Untitled)
@@ -150,6 +151,12 @@ def schema() -> Json:
         batch_schema.BatchRequest,
         batch_schema.BatchResponse,
         examples.BATCH,
+    )
+    paths[book_schema.BOOK_PATH] = {
+        "post": book_schema.book_operation(_problems(401, 408, 413, 415, 422, 500, 503, 504))
+    }
+    paths[book_schema.PASTE_PATH] = _post(
+        book_schema.PASTE_HEADING, *book_schema.PASTE_KINDS, book_schema.PASTE_EXAMPLES
     )
     status = {"status": {"type": "string", "description": "Always ok."}}
     health = {"application/json": {"schema": {"type": "object", "properties": status, "required": ["status"]}}}

@@ -10,7 +10,7 @@ from app.api.operations import OPERATIONS
 from service_tests.server import ROOT
 
 SCHEMA = openapi.schema()
-POSTS = {path: item["post"] for path, item in SCHEMA["paths"].items() if "post" in item}
+POSTS = {path: item["post"] for path, item in SCHEMA["paths"].items() if "post" in item and path != "/v1/book"}
 UNITS = ("money", "basis points", "decimal", "years", "percent", "standard deviations", "robabilit")
 
 

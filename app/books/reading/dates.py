@@ -115,7 +115,7 @@ class Dates:
             if unit in ("years", "months", "m") and (tenor := as_tenor(text + unit[0])):
                 return tenor
             raise UnreadableError(f"{quoted(cell)} is ambiguous as a tenor: write {text}Y or {text}M")
-        return self.read(cell, "a tenor like 5Y or a date like 2031-12-20")
+        return self.read(cell, "a tenor like 5Y or a date like 2031-12-20; mend it, or delete the line")
 
 
 def _unambiguous(text: str) -> date | None:

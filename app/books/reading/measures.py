@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
-from statistics import median
+from statistics import median, median_low
 
 from app.books.errors import BookError, UnreadableError, quoted
 from app.books.reading.cells import Cell, Number, Row, plain
@@ -92,9 +92,11 @@ class Spreads(Measure):
             return
         role = self._roles[0]
         if not self._unit and len(self._bare) == self._count:
-            raise BookError(table.place(table.rows[0], role), self._question(median(self._bare)))
+            raise BookError(table.place(table.rows[0], role), self._question(self._bare[0]))
         if option and median(self._bare) * IN_BP[option] > _HUGE_SPREAD_BP and option != "bp":
-            message = f"spreads like {median(self._bare)} are too large to be {UNIT_NAMES[option]}; check --spread-unit"
+            message = (
+                f"spreads like {median_low(self._bare)} are too large to be {UNIT_NAMES[option]}; check --spread-unit"
+            )
             raise BookError(table.place(table.rows[0], role), message)
 
     def _infer(self) -> str:

@@ -43,6 +43,9 @@ class Names:
         found = self._look_up(name)
         return name if isinstance(found, str) else found.curve.name
 
+    def knows(self, name: str) -> bool:
+        return name_key(name) in self._entries
+
     def spelling(self, name: str) -> str:
         """As `label`, for a name that need have no curve."""
         entries = self._entries.get(name_key(name))

@@ -43,7 +43,8 @@ def group(
         trade.netting_set = found.name
 
     idle = [rows[0] for key, rows in by_key.items() if key not in used]
-    _warn_of_strays(list(sets.values()), trades, idle)
+    _warn_of_stray_rows(list(sets.values()), trades)
+    _warn_of_stray_agreements(list(sets.values()), idle, names)
     if idle:
         unused = [" ".join(filter(None, (row.counterparty, row.netting_set))) for row in idle]
         notes.append(f"Agreements that no trade falls under are not used: {listed(unused)}.")
@@ -71,24 +72,26 @@ def _new_set(trade: Trade, name: str, rows: list[Agreement], currency: str, *, a
     return found
 
 
-def _warn_of_strays(sets: list[NettingSet], trades: list[Trade], idle: list[Agreement]) -> None:
-    """A row that was meant for a set, but does not name it rightly, would change its total unseen."""
+def _warn_of_stray_rows(sets: list[NettingSet], trades: list[Trade]) -> None:
+    """A trade that was meant for a set, but does not name it rightly, would be missing from its total."""
     strays = [trade for trade in trades if trade.stray]
-    priced = {trade.counterparty for trade in trades if not trade.error}
-    unpriced = {name_key(trade.counterparty): trade for trade in trades if trade.counterparty not in priced}
-    lost = {name_key(name): row for row in idle for name in (row.netting_set, row.counterparty) if name}
-    for position, found in enumerate(sets):
-        near = _near(found.counterparty, list(unpriced), 0.8) if position < _MOST_COMPARED else []
-        for trade in [*strays, *(unpriced[key] for key in near)][:1]:
-            if found.counterparty in priced:
-                message = f"{trade.place} failed, and may belong to this set"
-                found.warnings.append(BookWarning("stray_row", message))
-        if not found.agreement and position < _MOST_COMPARED:
-            for key in (_near(found.name, list(lost), 0.6) or _near(found.counterparty, list(lost), 0.6))[:1]:
-                row = lost[key]
-                message = f"has no agreement, while {row.place} ({quoted(row.netting_set or row.counterparty)})"
-                found.warnings.append(BookWarning("stray_agreement", f"this set {message} matches no trade"))
+    good = {trade.counterparty for trade in trades if not trade.error}
+    lost = {name_key(trade.counterparty)[:60]: trade for trade in trades if trade.counterparty not in good}
+    suspects = dict.fromkeys(good, strays[0]) if strays else {}
+    for party in sorted(good)[:_MOST_COMPARED] if lost and not strays else ():
+        for key in get_close_matches(name_key(party)[:60], list(lost)[:_MOST_COMPARED], n=1, cutoff=0.75):
+            suspects[party] = lost[key]
+    for found in sets:
+        if trade := suspects.get(found.counterparty):
+            found.warnings.append(BookWarning("stray_row", f"{trade.place} failed, and may belong to this set"))
 
 
-def _near(name: str, keys: list[str], cutoff: float) -> list[str]:
-    return get_close_matches(name_key(name), [key for key in keys[:_MOST_COMPARED] if len(key) < 80], 1, cutoff)
+def _warn_of_stray_agreements(sets: list[NettingSet], idle: list[Agreement], names: Names) -> None:
+    """An agreement whose name is misspelt would leave its set without collateral."""
+    unknown = next((row for row in idle if not names.knows(row.counterparty)), None)
+    by_party = {name_key(names.spelling(row.counterparty)): row for row in idle}
+    for found in sets:
+        if not found.agreement and (row := by_party.get(name_key(found.counterparty), unknown)):
+            name = quoted(row.netting_set or row.counterparty)
+            message = f"is priced with no agreement, while {name} in {row.place} matches no trade"
+            found.warnings.append(BookWarning("stray_agreement", message))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from app.books.errors import UnreadableError, quoted
 from app.books.reading.cells import Cell, Number, plain
+from app.books.reading.dates import as_tenor
 from app.books.reading.units import CURRENCIES, UNITS
 
 _MONEY = "|".join(map(re.escape, CURRENCIES))
@@ -44,7 +45,8 @@ def _written(cell: Cell) -> _Written | None:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, Number) or _written(cell) is not None
+    """5Y and 6M are taken for tenors."""
+    return isinstance(cell, Number) or (_written(cell) is not None and not as_tenor(cell))
 
 
 class Numbers:

@@ -8,7 +8,6 @@ from app.books import limits
 from app.books.errors import BookError, counted, listed, quoted
 from app.books.model import Curve
 from app.books.reading.cells import Cell, Row, Sheet, is_gap, name_key, plain
-from app.books.reading.dates import as_tenor
 from app.books.reading.delimited import clean_cell, is_blank
 from app.books.reading.headings import ROLES, parse_heading
 from app.books.reading.layout import SPREADS, match_headings, take_units
@@ -114,7 +113,7 @@ def _table(sheet: Sheet, start: int, separators: dict[int, str]) -> Table:
             message = "this may not head par spreads; give each column a heading, like Tenor, Coupon, Upfront"
             raise BookError(sheet.place(row.number), message)
     is_wide = any(parse_heading(cell).tenor for cell in header.cells)
-    if is_wide and (as_tenor(header.cells[0]) or not header.cells[0] or _role(header.cells[0]) in ("", "tenor")):
+    if is_wide and _role(header.cells[0]) in ("", "tenor"):
         header, rows = _with_labels(sheet, header, rows)
     for row in rows:
         _check_width(sheet, header, row, separators.get(row.number, ""))
@@ -143,7 +142,7 @@ def _names_columns(row: Row, separator: str) -> bool:
 
 def _with_labels(sheet: Sheet, header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
     """Tenors along a row: the rows below may start with a name, or with what they hold."""
-    tenors = header.cells if as_tenor(header.cells[0]) else header.cells[1:]
+    tenors = header.cells if parse_heading(header.cells[0]).tenor else header.cells[1:]
     labelled = []
     for row in rows:
         first = row.cells[0]

@@ -1,6 +1,7 @@
 """A table of quotes, wide or long, as curves. A bad cell fails its own name, and no other."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -41,10 +42,13 @@ def read_quotes(table: Table, *, spread_unit: str | None, wanted: Collection[str
             return ""
         if is_remark(row) or not any(table.cell(row, role) for role in table.columns):
             return "a remark"
-        label = name or row.filled()[0]
-        return "a total" if row is table.rows[-1] and says_total(label) else ""
+        if row is table.rows[-1] and says_total(name or row.filled()[0]):
+            return "a total"
+        return "it has no name" if table.tenors and not name else ""
 
     table.leave_out(not_a_quote)
+    if not table.rows:
+        raise BookError(table.place(table.header), "has the headings of quotes, but no quotes")
     _settle_columns(table)
     return _Reader(table, spread_unit).curves()
 
@@ -82,12 +86,22 @@ def _settle_columns(table: Table) -> None:
         raise BookError(table.place(table.header), fix)
 
 
+def _note_absent_rows(curves: list[Curve]) -> None:
+    """A row whose name is misspelt leaves its curve without a tenor that most others have."""
+    tenors = [{point.values.get("tenor") for point in curve.points} | {*curve.left_out} for curve in curves]
+    counts = Counter(tenor for held in tenors for tenor in held if tenor)
+    usual = sorted(tenor for tenor, count in counts.most_common(30) if 2 * count > len(curves))
+    for curve, held in zip(curves, tenors, strict=True):
+        curve.left_out += [tenor for tenor in usual if tenor not in held]
+
+
 class _Reader:
     def __init__(self, table: Table, spread_unit: str | None) -> None:
         self._table = table
         numbers = table.numbers(*table.tenors, *SPREADS, "recovery")
         self._spread = Spreads(table, numbers, table.tenors or SPREADS[:3], spread_unit)
         self._coupon = Coupons(table, numbers, spread_unit)
+        self._any_priced = not all(map(is_gap, table.cells("par spread", "quoted spread", "upfront")))
         self._upfront = Upfronts(table, numbers)
         self._recovery = Shares(table, numbers, "recovery")
         self._terms, self._dates = Dates(table.cells("tenor"), maturities=True), Dates(table.cells("date"))
@@ -120,6 +134,8 @@ class _Reader:
                 self._fill(entry.curve, entry.rows)
             except BookError as error:
                 entry.curve.error = entry.curve.error or str(error)
+        if not table.tenors:
+            _note_absent_rows([entry.curve for entry in found.values()])
         return list(found.values())
 
     def _fill(self, curve: Curve, rows: list[Row]) -> None:
@@ -175,7 +191,7 @@ class _Reader:
         if "par spread" in given or given == ["spread"]:
             return {"spread_bp": self._spread(row, given[0])}, given[0]
         if not priced:
-            if given and ("spread" in given or table.columns.keys().isdisjoint(("par spread", *SPREADS[2:4]))):
+            if given and ("spread" in given or not self._any_priced):
                 raise BookError(
                     table.place(row, "coupon"), "has no upfront or quoted spread; head par spreads Par spread"
                 )

@@ -1,0 +1,86 @@
+"""`twoname book`: read, price, show and write."""
+
+import asyncio
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager
+
+from app import __version__
+from app.books import limits, remote
+from app.books.assembly import assemble
+from app.books.errors import BookError
+from app.books.model import File
+from app.books.options import NAMES, read_options
+from app.books.plan import Plan, make_plan
+from app.books.pricing import Answers, Pricer, price
+from app.books.reading.book import read_book
+from app.books.reading.cells import tidy
+from app.books.reading.files import check_sizes
+from app.books.writing.formats import FORMATS
+from app.books.writing.output import Output
+from app.books.writing.terminal import Terminal
+
+ALL_PRICED, SOME_FAILED, NOTHING_PRICED = 0, 1, 2
+
+#: Starts that many workers on this machine.
+LocalPricer = Callable[[int], AbstractAsyncContextManager[Pricer]]
+
+
+def run(paths: Sequence[str], flags: Mapping[str, str], *, workers: int, local: LocalPricer) -> int:
+    """The exit status. With the flag `url`, `workers` is the number of connections."""
+    terminal = Terminal()
+    try:
+        return _run(terminal, paths, flags, workers, local)
+    except BookError as error:
+        place = f"--{error.place.replace('_', '-')}" if error.place in (*NAMES, "out", "url") else error.place
+        terminal.say(tidy(f"twoname: {BookError(place, error.message)}"), error=True)
+        return NOTHING_PRICED
+
+
+def _run(terminal: Terminal, paths: Sequence[str], flags: Mapping[str, str], workers: int, local: LocalPricer) -> int:
+    options = read_options(flags)
+    output = Output(flags["out"], paths) if "out" in flags else None
+    key = os.environ.get(remote.KEY_VARIABLE, "").strip()
+    service = remote.Service(flags["url"], key=key) if "url" in flags else None
+    book = read_book(_load(paths), options)
+    terminal.show_reading(book)
+
+    plan = make_plan(book)
+    lanes = min(workers, len(plan.chunks))
+    with terminal.progress(plan.weight) as advance:
+        answers = asyncio.run(_price(plan, service or local(lanes), lanes, advance)) if lanes else {}
+    results = assemble(book, answers, engine_version=", ".join(sorted(service.versions)) if service else __version__)
+
+    priced = any(trade.cva is not None for trade in results.trades)
+    if priced:
+        terminal.show_results(book, results)
+    terminal.show_errors(results)
+    if not priced:
+        raise BookError("", "nothing could be priced")
+    if output:
+        output.write(FORMATS[output.kind](book, results))
+        terminal.say(tidy(f"Wrote {flags['out']}"))
+    failed = any(trade.error for trade in results.trades) or any(found.error for found in results.netting_sets)
+    return SOME_FAILED if failed else ALL_PRICED
+
+
+async def _price(
+    plan: Plan, starting: AbstractAsyncContextManager[Pricer], lanes: int, advance: Callable[[int], None]
+) -> Answers:
+    async with starting as pricer:
+        return await price(plan, pricer, lanes=lanes, advance=advance)
+
+
+def _load(paths: Sequence[str]) -> list[File]:
+    """A file is known by its bare name, as in an upload, unless two share one."""
+    check_sizes([0] * len(paths))
+    names = [os.path.basename(path) for path in paths]
+    files: list[File] = []
+    for path, name in zip(paths, names, strict=True):
+        try:
+            with open(path, "rb") as file:
+                files.append(File(name if names.count(name) == 1 else path, file.read(limits.MAX_BYTES + 1)))
+        except OSError as error:
+            raise BookError(path, f"cannot be read: {error.strerror}") from None
+        check_sizes([len(file.content) for file in files])
+    return files

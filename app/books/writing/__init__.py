@@ -1,0 +1,1 @@
+"""A priced book as a file, or on a terminal."""

@@ -1,0 +1,112 @@
+"""Which trades net, under which terms, and the requests that they become."""
+
+import json
+
+import pytest
+
+from app.books import plan
+from service_tests.books.tables import HEADINGS, QUOTES, read, refusal
+
+ROWS = ["A,Bank,Miner,buy,5m,100,1Y", "B,Shop,Miner,buy,5m,100,1Y", "C,bank,Shop,sell,5m,100,1Y"]
+TRADES = "\n".join([HEADINGS, *ROWS])
+
+
+def with_column(heading, *cells):
+    return "\n".join([f"{HEADINGS},{heading}", *map(",".join, zip(ROWS, cells, strict=True))])
+
+
+def sets(book):
+    return {found.name: [book.trades[index].id for index in found.members] for found in book.netting_sets}
+
+
+def set_requests(book):
+    calls = [call for chunk in plan.make_plan(book).chunks for call in chunk if call.route == plan.NETTING_SET]
+    return {book.netting_sets[call.position].name: json.loads(call.body()) for call in calls}
+
+
+def test_a_counterpartys_trades_are_one_set_unless_the_tables_say_otherwise():
+    assert sets(read(trades=TRADES)) == {"Bank": ["A", "C"], "Shop": ["B"]}
+    assert sets(read(trades=with_column("Netting set", "X", "", "Y"))) == {"X": ["A"], "Shop": ["B"], "Y": ["C"]}
+    apart = {"A alone": ["A"], "Shop": ["B"], "C alone": ["C"]}
+    assert sets(read(trades=with_column("Netting", "no", "yes", "N"))) == apart
+    assert sets(read(trades=TRADES, agreements="Cpty,Netting\nBANK,No")) == apart
+
+
+def test_one_name_for_two_counterparties_sets_does_not_net_them():
+    book = read(trades=with_column("Netting set", "ISDA", "ISDA", "ISDA"))
+    assert [(found.counterparty, found.members) for found in book.netting_sets] == [("Bank", [0, 2]), ("Shop", [1])]
+
+
+def test_the_terms_reach_the_request():
+    agreements = (
+        "Counterparty;Netting set;MPoR (days);Threshold;Our threshold;MTA (k);IM held;Initial margin posted\n"
+        "bank;ISDA 1;14;1,5m;never;250;;0\nShop;;;;;;;"
+    )
+    requests = set_requests(read(trades=TRADES, agreements=agreements))
+    assert "collateral" not in requests["Shop"]
+    assert requests["Bank"]["collateral"] == {
+        "margin_period_days": 14,
+        "threshold": 1.5e6,
+        "own_threshold": None,
+        "minimum_transfer_amount": 250_000,
+        "initial_margin_posted": 0,
+    }
+
+
+def test_a_sets_own_agreement_comes_before_its_counterpartys():
+    agreements = "counterparty,netting set,margin period\nBank,,10\n,Y,20"
+    requests = set_requests(read(trades=with_column("Netting set", "X", "", "Y"), agreements=agreements))
+    assert [requests[name]["collateral"]["margin_period_days"] for name in "XY"] == [10, 20]
+
+
+@pytest.mark.parametrize(
+    ("agreements", "cause"),
+    [
+        ("counterparty,threshold\nBank,1m", "needs its margin period"),
+        ("counterparty,margin period (business days)\nBank,10", "calendar days"),
+        ("counterparty,mpor,threshold\nBank,14,none", "write 0, or never"),
+        ("counterparty,mpor,independent amount\nBank,14,1m", "looks like a term"),
+        ("counterparty,mpor,netting\nBank,14,no", "collateral for trades that do not net"),
+        ("counterparty,mpor\nBank,14\nbank,20", "row 2 and agreements.csv, row 3 give it different terms"),
+        ("counterparty,netting\nBank,perhaps", "is not yes or no"),
+    ],
+)
+def test_a_doubtful_agreement_is_refused(agreements, cause):
+    assert cause in refusal(trades=TRADES, agreements=agreements)
+
+
+def test_a_row_that_misses_its_set_is_noticed():
+    misspelt = read(trades=TRADES, agreements="counterparty,mpor\nBnak,14\nShop,14")
+    assert [[w.code for w in found.warnings] for found in misspelt.netting_sets] == [["stray_agreement"], []]
+    for party in ("", "Bnk"):
+        stray = read(trades=f"{TRADES}\nD,{party},Miner,buy,5m,100,1Y")
+        assert [warning.code for warning in stray.netting_sets[0].warnings] == ["stray_row"]
+
+
+def test_a_trades_correlation_is_that_of_its_pair():
+    request = set_requests(read(trades=with_column("Correlation", "60%", "", "")))["Bank"]
+    assert (request["correlation"], request["correlations"]) == (
+        0.4,
+        [{"names": ["Bank", "Miner"], "correlation": 0.6}],
+    )
+
+
+def obstacles(**arguments):
+    book = read(**arguments)
+    assert not any(trade.error for trade in book.trades)
+    return [plan.obstacle(book, found) for found in book.netting_sets]
+
+
+def test_a_set_that_cannot_be_sent_says_why():
+    trades = with_column("Correlation", "0.6", "0.2", "0.3")
+    bank, shop = obstacles(trades=trades, options={"correlation": ""})
+    assert "give --correlation too" in bank
+    assert shop is None
+    assert "two names have one correlation" in obstacles(trades=trades.replace("bank,Shop", "Bank,Miner"))[0]
+
+    many = [f"T{k},Bank,Miner,buy,5m,100,1Y" for k in range(plan.MAX_SET_TRADES + 1)]
+    assert "2,001 trades, and a netting set may have 2,000" in obstacles(trades="\n".join([HEADINGS, *many]))[0]
+    names = [f"N{k}" for k in range(plan.MAX_REFERENCES + 1)]
+    wide = "\n".join([HEADINGS, *(f"{name},Bank,{name},buy,5m,100,1Y" for name in names)])
+    quotes = QUOTES + "\n".join(f"{name},0.4,30,90" for name in names)
+    assert "201 references, and a netting set may have 200" in obstacles(trades=wide, quotes=quotes)[0]
