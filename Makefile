@@ -1,9 +1,11 @@
 # Every target sets up what it needs in .venv, given Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python $(PIP)
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run book test lint openapi bench sweep load
+.PHONY: run book test test-lowest test-client lint openapi bench sweep load
 
 run: .venv/.run  ## Start the service; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/twoname serve $(ARGS)
@@ -12,7 +14,13 @@ book: .venv/.run  ## Price the example book into results.xlsx; add flags as ARGS
 	$(BIN)/twoname book examples/book/*.csv --correlation 0.4 --out results.xlsx $(ARGS)
 
 test: .venv/.dev  ## Run the tests; pass pytest's options as ARGS="-k batch"
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python $(PYTEST) $(ARGS)
+
+test-lowest: .venv/.lowest  ## The same, on the oldest libraries allowed; it needs Python 3.11 or 3.12
+	.venv/lowest/bin/python $(PYTEST) -k "not schemathesis" $(ARGS)
+
+test-client: .venv/.dev .venv/.client  ## Generate a Python client from the schema, and price with it
+	$(BIN)/python -m service_tests.client.check .venv/client
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -41,6 +49,19 @@ load: .venv/.dev  ## A bounded load run on loopback
 
 .venv/.dev: .venv/.run requirements-dev.txt
 	$(INSTALL) -r requirements-dev.txt
+	touch $@
+
+# The libraries that only tests import keep their usual pins. Schemathesis cannot be installed beside the oldest ones.
+.venv/.lowest: .venv/.run requirements-lowest.txt requirements-dev.txt
+	$(PYTHON) -m venv --clear .venv/lowest
+	.venv/lowest/bin/python $(PIP) --constraint requirements-lowest.txt --editable . \
+	    $$(grep -E '^(hypothesis|jsonschema|mpmath|playwright|psutil|pytest|PyYAML|QuantLib)' requirements-dev.txt)
+	touch $@
+
+# The generator needs an older httpx than the service has.
+.venv/.client: .venv/.run service_tests/client/requirements.txt
+	$(PYTHON) -m venv --clear .venv/client
+	.venv/client/bin/python $(PIP) -r service_tests/client/requirements.txt
 	touch $@
 
 # FinancePy pins libraries of its own, so it gets an environment of its own.

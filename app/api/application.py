@@ -11,7 +11,7 @@ from pathlib import Path
 import fastapi_offline
 from fastapi import FastAPI, Request, Response
 from fastapi.staticfiles import StaticFiles
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client import generate_latest
 
 from app.api import book_routes, openapi, tasks
 from app.api.intake import Keys
@@ -73,7 +73,7 @@ def create_app(settings: Settings, admission: Admission) -> FastAPI:
         return await live(request) if pool.warm else problem_response("not_ready")
 
     async def scrape(_: Request) -> Response:
-        return Response(generate_latest(metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+        return Response(generate_latest(metrics.registry), media_type="text/plain; version=0.0.4; charset=utf-8")
 
     readable = {"/health/live": live, "/health/ready": ready, "/metrics": scrape, "/openapi.json": _schema}
     for path, endpoint in (readable | {path: _page(name) for path, name in _PAGES.items()}).items():

@@ -1,5 +1,6 @@
 """The OpenAPI schema, built from the table of operations."""
 
+import inspect
 import json
 from collections import defaultdict
 from functools import cache
@@ -8,6 +9,7 @@ from typing import Any
 from pydantic import ConfigDict, create_model
 from pydantic.alias_generators import to_pascal
 from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core.core_schema import DataclassSchema
 
 from app import __version__
 from app.api import batch_schema, book_schema, examples, intake, problems
@@ -36,9 +38,13 @@ _HEADERS = {
 _HEADER_OF_STATUS = {401: "WWW-Authenticate", 405: "Allow", 503: "Retry-After"}
 
 
-class _Untitled(GenerateJsonSchema):
+class _Generator(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
+
+    def dataclass_schema(self, schema: DataclassSchema) -> Json:
+        # Older releases of pydantic leave out a plain dataclass's docstring.
+        return {"description": inspect.getdoc(schema["cls"])} | super().dataclass_schema(schema)
 
 
 def _reference(kind: type) -> Json:
@@ -52,7 +58,7 @@ def _components() -> Json:
     kinds += book_schema.KINDS
     fields: Json = {kind.__name__: (kind, ...) for kind in kinds}
     holder = create_model("Holder", __config__=ConfigDict(use_attribute_docstrings=True), **fields)
-    found: Json = holder.model_json_schema(ref_template="#/components/schemas/{model}", schema_generator=_Untitled)
+    found: Json = holder.model_json_schema(ref_template="#/components/schemas/{model}", schema_generator=_Generator)
     schemas: Json = found["$defs"]
     for model in schemas.values():
         for field in model.get("properties", {}).values():
