@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from app import __version__
+from app.api.operations import OPERATIONS
 from app.runtime.settings import ENV_PREFIX, Settings
 from app.server import longest_request_seconds
 from service_tests.deploy.gateway import COMPOSE
@@ -93,6 +94,14 @@ def test_timeouts_outlast_the_services_time_limits():
     drain = DEFAULTS["stop_notice_seconds"] + longest_request_seconds(Settings.model_construct())
     pause = int(CONTAINER["lifecycle"]["preStop"]["exec"]["command"][1])
     assert min(*graces, POD["spec"]["terminationGracePeriodSeconds"] - pause) > max(*reads, drain)
+
+
+@pytest.mark.parametrize(
+    ("path", "long"), [("/v1/batch", True), ("/v1/book", True), *((path, False) for path in OPERATIONS)]
+)
+def test_the_gateway_waits_longer_for_the_routes_with_a_batchs_time_limit(path, long):
+    (pattern,) = re.findall(r"location ~ (\S+) \{[^}]*610s", (ROOT / "deploy/nginx/nginx.conf").read_text())
+    assert bool(re.search(pattern, path)) == long
 
 
 def test_the_manifests_refer_to_each_other():

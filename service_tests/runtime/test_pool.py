@@ -1,11 +1,18 @@
 import asyncio
 import os
+import time
+from functools import partial
 from unittest.mock import patch
 
+import psutil
 import pytest
 
+from app.api import tasks
+from app.api.application import create_app
+from app.runtime.admission import Admission
 from app.runtime.errors import WorkerLostError
 from app.runtime.pool import Pool
+from app.runtime.settings import Settings
 
 
 def test_workers_stay_through_idle_hours_with_one_blas_thread():
@@ -31,3 +38,46 @@ def test_a_pool_that_cannot_warm_up_does_not_start():
 
     with pytest.raises(WorkerLostError):
         asyncio.run(scenario())
+
+
+def note_warming(path):
+    with path.open("a") as notes:
+        notes.write("(")
+        notes.flush()
+        # Time for the others to show themselves, if they are not waiting.
+        time.sleep(0.3)
+        notes.write(")")
+
+
+def test_one_worker_warms_up_before_the_others_start_to(tmp_path):
+    async def scenario():
+        async with Pool(3, warm_up=partial(note_warming, tmp_path / "notes"), time_limit=60) as pool:
+            return pool.warm
+
+    assert asyncio.run(scenario()) == 3
+    notes = (tmp_path / "notes").read_text()
+    assert notes.startswith("()") and len(notes) == 6
+
+
+def test_a_stop_does_not_wait_for_the_warm_up(monkeypatch):
+    monkeypatch.setattr(tasks, "warm_up", partial(time.sleep, 86_400))
+    admission = Admission(max_requests=1, max_batches=1)
+    app = create_app(Settings(workers=1), admission)
+    others = set(psutil.Process().children())
+    admission.is_stopping = lambda: bool(set(psutil.Process().children()) - others)
+
+    async def scenario():
+        async with asyncio.timeout(60), app.router.lifespan_context(app):
+            return app.state.pool.warm
+
+    with patch("gc.freeze"):
+        assert asyncio.run(scenario()) == 0
+    assert set(psutil.Process().children()) <= others
+
+
+def test_a_turn_ends_after_a_slow_call_and_hands_back_the_rest():
+    async def scenario():
+        async with Pool(1, warm_up=os.getpid, time_limit=60) as pool:
+            return await pool.run_some(time.sleep, [(0.05,), (86_400,)])
+
+    assert asyncio.run(scenario()) == [None]
