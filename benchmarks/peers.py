@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 import QuantLib as ql
 
-from app.engine.names import line_law
+from app.engine import Curve
+from app.engine.market.contracts import continuous_contract
+from app.engine.names.line_remaining import legs_at, remaining
 from benchmarks import plain_integral
 from benchmarks.reference import Case
 from service_tests.monte_carlo import Firm, simulate
@@ -59,11 +61,9 @@ def monte_carlo_seconds(paths: int = 200_000) -> float:
     started = time.perf_counter()
     run = simulate(_FIRMS, _CORRELATION, _RATE, _YEARS, paths=paths, seed=1)
     exposed = np.isfinite(run.distance_at_other_default[0])
-    when, distance = run.default_time[1, exposed, None], run.distance_at_other_default[0, exposed, None]
-    left, drift, rate = _YEARS - when, np.full_like(when, _base_case().m1), np.full_like(when, _RATE)
-    protection = line_law.discounted_default(distance, drift, left, rate)
-    survival = 1 - line_law.default_probability(distance, drift, left)
-    annuity = (1 - protection - np.exp(-_RATE * left) * survival) / _RATE
+    when, distance = run.default_time[1, exposed], run.distance_at_other_default[0, exposed, None]
+    left = remaining(continuous_contract(_YEARS, Curve.flat(_RATE)), _base_case().m1)
+    protection, annuity = legs_at(left, np.zeros(len(when), np.intp), when, distance)[:, :, 0].T
     losses = np.zeros(paths)
-    losses[exposed] = (_LOSS * np.exp(-_RATE * when) * np.maximum(_LOSS * protection - _SPREAD * annuity, 0))[:, 0]
+    losses[exposed] = _LOSS * np.maximum(_LOSS * protection - _SPREAD * annuity, 0)
     return (time.perf_counter() - started) * (losses.std() / np.sqrt(paths) / losses.mean() / 0.01) ** 2

@@ -4,8 +4,9 @@ import sys
 
 import httpx
 
-# Made-up five-year par spreads, in basis points.
-SPREADS = {"Retailer": 180, "Airline": 420, "Bank": 90, "Insurer": 140}
+# Made-up par spreads, in basis points.
+TENORS = ("1Y", "3Y", "5Y")
+SPREADS = {"Retailer": (60, 135, 180), "Airline": (310, 380, 420), "Bank": (32, 60, 90), "Insurer": (70, 105, 140)}
 BOOK = [
     # id, reference, counterparty, side, notional, coupon, correlation
     ("T1", "Retailer", "Bank", "buyer", 10_000_000, 100, 0.5),
@@ -15,7 +16,8 @@ BOOK = [
 
 
 def name(label: str) -> dict:
-    return {"label": label, "recovery_rate": 0.4, "quotes": [{"tenor": "5Y", "spread_bp": SPREADS[label]}]}
+    quotes = [{"tenor": tenor, "spread_bp": spread} for tenor, spread in zip(TENORS, SPREADS[label], strict=True)]
+    return {"label": label, "recovery_rate": 0.4, "credit_curve": quotes}
 
 
 def main(url: str = "http://127.0.0.1:8000") -> None:

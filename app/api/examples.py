@@ -22,13 +22,27 @@ def _basket(cds: dict[str, Any], spread_bp: float) -> dict[str, Any]:
 
 
 # These quotes are made up.
-_FROM_QUOTES: dict[str, Any] = {
+_ON_CURVES: dict[str, Any] = {
     "valuation_date": "2026-12-18",
     "trade": {"notional": 10_000_000, "tenor": "5Y", "spread_bp": 100},
-    "reference": {"recovery_rate": 0.4, "quotes": _quotes({3: 135, 5: 180, 7: 195})},
-    "counterparty": {"recovery_rate": 0.4, "quotes": _quotes({5: 90})},
+    "reference": {"recovery_rate": 0.4, "credit_curve": _quotes({1: 60, 3: 135, 5: 180, 7: 195})},
+    "counterparty": {"recovery_rate": 0.4, "credit_curve": _quotes({1: 32, 3: 60, 5: 90, 10: 125})},
     "correlation": 0.5,
     "interest_rate": 0.03,
+}
+_FITTED: dict[str, Any] = _ON_CURVES | {
+    "reference": {"recovery_rate": 0.4, "quotes": _quotes({3: 135, 5: 180, 7: 195})},
+    "counterparty": {"recovery_rate": 0.4, "quotes": _quotes({5: 90})},
+}
+_HAZARDS: dict[str, Any] = {
+    "trade": {"notional": 10_000_000, "maturity_years": 3, "spread_bp": 100},
+    "reference": {
+        "recovery_rate": 0.4,
+        "credit_curve": [{"years": 1, "hazard_rate": 0.01}, {"years": 3, "hazard_rate": 0.03}],
+    },
+    "counterparty": {"recovery_rate": 0.4, "credit_curve": [{"years": 5, "survival_probability": 0.93}]},
+    "correlation": 0.3,
+    "discount_curve": [{"years": 1, "zero_rate": 0.028}, {"years": 5, "zero_rate": 0.031}],
 }
 _PAPER: dict[str, Any] = {
     "trade": {"notional": 10_000_000, "maturity_years": 5, "spread_bp": 100},
@@ -43,7 +57,7 @@ _UPFRONTS: dict[str, Any] = {
     "reference": {
         "label": "High-yield name",
         "recovery_rate": 0.25,
-        "quotes": [
+        "credit_curve": [
             {"tenor": "3Y", "spread_bp": 500, "points_upfront": 2.5},
             {"tenor": "5Y", "spread_bp": 500, "quoted_spread_bp": 600},
         ],
@@ -58,32 +72,34 @@ _UPFRONTS: dict[str, Any] = {
 }
 
 CDS: Examples = {
-    "Standard contract from quotes": _FROM_QUOTES,
+    "Standard contract on credit curves": _ON_CURVES,
+    "Seller, upfront quotes and a discount curve": _UPFRONTS,
+    "Hazard rates, survival and zero rates": _HAZARDS,
     "The paper's contract and firms": _PAPER,
-    "Seller, upfront quotes and a curve": _UPFRONTS,
+    "The paper's two parameters, fitted to quotes": _FITTED,
 }
 BASKET: Examples = {
-    "Standard contract from quotes": _basket(_FROM_QUOTES, 230),
+    "Standard contract on credit curves": _basket(_ON_CURVES, 230),
     "The paper's contract and firms": _basket(_PAPER, 200),
 }
 IMPLIED_CORRELATION: Examples = {name: _without(request, "correlation") for name, request in BASKET.items()}
 EXPOSURE: Examples = {
-    "Standard contract from quotes": _FROM_QUOTES,
-    "Yearly, at 99%": _PAPER | {"horizons_years": [1, 2, 3, 4, 5], "confidence": 0.99},
+    "Standard contract on credit curves": _ON_CURVES,
+    "The paper's firms, yearly, at 99%": _PAPER | {"horizons_years": [1, 2, 3, 4, 5], "confidence": 0.99},
 }
 JOINT_DEFAULT: Examples = {
+    "Two credit curves": _without(_basket(_ON_CURVES, 0), "trade") | {"horizons_years": [1, 5]},
     "Two firms": {
         "names": [_without(_PAPER[name], "recovery_rate") for name in ("reference", "counterparty")],
         "correlation": 0.5,
         "interest_rate": 0.03,
         "horizons_years": [1, 5, 10],
     },
-    "From quotes": _without(_basket(_FROM_QUOTES, 0), "trade") | {"horizons_years": [5]},
 }
 CALIBRATE: Examples = {
-    "Three par spreads": {"valuation_date": "2026-12-18", "name": _FROM_QUOTES["reference"], "interest_rate": 0.03},
+    "A credit curve": {"valuation_date": "2026-12-18", "name": _ON_CURVES["reference"], "interest_rate": 0.03},
     # The recovery and the rate are assumed.
-    "UniCredit on 2017-01-23 (cdsdata in the R package CreditRisk), which fits poorly": {
+    "UniCredit on 2017-01-23 (cdsdata in the R package CreditRisk), which two parameters fit poorly": {
         "valuation_date": "2017-01-23",
         "name": {"recovery_rate": 0.4, "quotes": _quotes({1: 73, 2: 91, 3: 110, 4: 136, 5: 160, 7: 183, 10: 199})},
         "interest_rate": 0.002,
@@ -92,7 +108,7 @@ CALIBRATE: Examples = {
 BATCH: Examples = {
     "A CDS and a basket": {
         "items": [
-            {"id": "cds-1", "route": "/v1/cds/price", "request": _FROM_QUOTES},
+            {"id": "cds-1", "route": "/v1/cds/price", "request": _ON_CURVES},
             {"id": "basket-1", "route": "/v1/first-to-default/price", "request": _basket(_PAPER, 200)},
         ]
     }

@@ -13,7 +13,9 @@ from app.engine.market.schedule import tenor_months
 MAX_TEXT = 256
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+# Exports write a day as its midnight. Any other time, or a zone other than UTC, leaves the day in doubt.
+_DATE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})([T ]00:00(:00([.]0{1,9})?)?(Z|[+-]00:?00)?)?")
+_SIDES = {"buy": "buyer", "sell": "seller"}
 
 
 class Model(BaseModel):
@@ -39,12 +41,12 @@ def _number(value: object) -> object:
 
 
 def _date(value: object) -> date:
-    if isinstance(value, str) and _DATE.fullmatch(text := value.strip()):
+    if isinstance(value, str) and (match := _DATE.fullmatch(value.strip())):
         try:
-            return date.fromisoformat(text)
+            return date.fromisoformat(match[1])
         except ValueError:
-            raise ValueError(f"must be a day of the calendar, as year-month-day; {text} is not") from None
-    raise ValueError('must be a date as year-month-day, like "2026-12-18"')
+            raise ValueError(f"must be a day of the calendar, as year-month-day; {match[1]} is not") from None
+    raise ValueError('must be a date as year-month-day, like "2026-12-18", with no time but midnight')
 
 
 def _tenor(value: object) -> str:
@@ -58,6 +60,11 @@ def _tenor(value: object) -> str:
 
 def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
+
+
+def _side(value: object) -> object:
+    text = _lower(value)
+    return _SIDES.get(text, text) if isinstance(text, str) else text
 
 
 def within(name: str) -> Any:
@@ -76,7 +83,8 @@ Date = Annotated[date, BeforeValidator(_date)]
 Tenor = Annotated[
     str, BeforeValidator(_tenor), WithJsonSchema({"type": "string", "pattern": "^([0-9]{1,3}[YyMm]){1,2}$"})
 ]
-Side = Annotated[Literal["buyer", "seller"], BeforeValidator(_lower)]
+Side = Annotated[Literal["buyer", "seller"], BeforeValidator(_side)]
+Roll = Annotated[Literal["semiannual", "quarterly"], BeforeValidator(_lower)]
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
 
 Notional = Annotated[Number, within("notional"), LOOSELY]
@@ -84,7 +92,9 @@ SpreadBp = Annotated[Number, within("spread_bp"), LOOSELY]
 Points = Annotated[Number, within("points_upfront"), LOOSELY]
 Maturity = Annotated[Number, within("maturity_years"), LOOSELY]
 Horizon = Annotated[Number, within("horizons_years"), LOOSELY]
-CurveYears = Annotated[Number, Field(ge=0, le=1000), LOOSELY]
+CurveYears = Annotated[Number, within("years"), LOOSELY]
+Hazard = Annotated[Number, within("hazard_rate"), LOOSELY]
+Survival = Annotated[Number, within("survival_probability"), LOOSELY]
 Confidence = Annotated[Number, within("confidence"), LOOSELY]
 Correlation = Annotated[Number, within("correlation"), LOOSELY]
 Rate = Annotated[Number, within("interest_rate"), LOOSELY]

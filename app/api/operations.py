@@ -107,9 +107,9 @@ OPERATIONS: dict[str, Operation] = {
     "/v1/calibrate": Operation(
         name="calibrate",
         tag="Names",
-        summary="Fit a name to its quotes",
-        description="One quote is repriced exactly and the squared misses of the others are minimised. Two "
-        "parameters cannot match a whole curve, so the misses are reported.",
+        summary="Fit a name to its market data",
+        description="A `credit_curve` gives the hazard rates that meet every point. `quotes` gives the paper's two "
+        "parameters: one quote is repriced exactly, and the misses of the others are minimised and reported.",
         request=requests.CalibrateRequest,
         result=Calibration,
         examples=examples.CALIBRATE,

@@ -1,8 +1,9 @@
-"""The parts that requests share (names, trades and rates), and the engine inputs that they become."""
+"""The parts that requests share (trades and rates), and the engine inputs that they become."""
 
-from typing import Any
+import datetime
+import math
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from app import engine
 from app.api import fields as kind
@@ -10,93 +11,7 @@ from app.api.fields import Model
 from app.engine import limits
 from app.engine.errors import InputError, inside
 from app.engine.market.rates import years_between
-from app.engine.names.forms import Name as EngineName
-
-# Each form's required fields, then its optional ones.
-_FORMS: dict[Any, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    engine.Firm: (("firm_value", "barrier", "volatility"), ("payout_ratio", "barrier_growth")),
-    engine.Reduced: (("distance_to_default",), ("drift",)),
-    engine.Quoted: (("quotes",), ("drift",)),
-}
-_ONE_FORM = "give exactly one of: firm_value, barrier and volatility; distance_to_default; quotes"
-
-
-class Quote(Model):
-    """A CDS quote: a par spread, or a coupon with an upfront or a quoted spread."""
-
-    tenor: kind.Tenor = Field(description="Length, like 6M or 5Y. With a valuation date, a multiple of 3 months.")
-    spread_bp: kind.SpreadBp = Field(
-        description="The par spread or, with either field below, the running coupon, in basis points."
-    )
-    points_upfront: kind.Points | None = Field(
-        None, description="Clean upfront paid by the buyer at cash settlement, in percent of notional."
-    )
-    quoted_spread_bp: kind.SpreadBp | None = Field(
-        None, description="Spread that stands for the upfront by ISDA's flat-hazard convention, in basis points."
-    )
-
-
-class JointName(Model):
-    """A name in one of three forms: a firm, a distance to default, or quotes. Only quotes need a recovery."""
-
-    model_config = ConfigDict(json_schema_extra={"anyOf": [{"required": list(form[0])} for form in _FORMS.values()]})
-
-    label: kind.Text | None = Field(None, description="Any text; it is echoed in the answer.")
-    recovery_rate: kind.Recovery | None = Field(None, description="Share recovered on default, a decimal.")
-    firm_value: kind.Positive | None = Field(None, description="Firm form: today's value, in any money unit.")
-    barrier: kind.Positive | None = Field(
-        None, description="Firm form: the value at which it defaults, in the same money unit."
-    )
-    volatility: kind.Volatility | None = Field(
-        None, description="Firm form: yearly volatility of its value, a decimal."
-    )
-    payout_ratio: kind.Growth | None = Field(None, description="Firm form: yearly payout, a decimal; 0 if left out.")
-    barrier_growth: kind.Growth | None = Field(
-        None, description="Firm form: the barrier's yearly growth rate, a decimal; 0 if left out."
-    )
-    distance_to_default: kind.Distance | None = Field(
-        None, description="Reduced form: ln(firm value / barrier) / volatility, in standard deviations over one year."
-    )
-    drift: kind.Drift | None = Field(
-        None,
-        description="Drift of the distance, in standard deviations per year. Reduced form: 0 if left out. "
-        "With quotes: held fixed if given, else fitted (0 for a single quote).",
-    )
-    quotes: list[Quote] | None = Field(
-        None, min_length=1, max_length=limits.MAX_QUOTES, description="Market form: CDS quotes, in any order."
-    )
-
-    def to_engine(self) -> EngineName:
-        given = {field: value for field, value in vars(self).items() if value is not None}
-        label, recovery = given.pop("label", None), given.pop("recovery_rate", None)
-        form = next((form for form, (required, _) in _FORMS.items() if not given.keys().isdisjoint(required)), None)
-        if form is None:
-            raise InputError((), f"has no form; {_ONE_FORM}")
-        required, optional = _FORMS[form]
-        for field in given:
-            if field not in required and field not in optional:
-                other = next(name for name in required if name in given)
-                raise InputError((field,), f"cannot be mixed with {other}; {_ONE_FORM}")
-        for field in required:
-            if field not in given:
-                raise InputError((field,), f"is required: a firm has {', '.join(required)}")
-        if self.quotes:
-            if recovery is None:
-                raise InputError(("recovery_rate",), "is required to fit quotes: a decimal from 0 to below 1")
-            given["quotes"] = tuple(_quote(index, quote) for index, quote in enumerate(self.quotes))
-        name: EngineName = form(label=label, recovery_rate=recovery or 0.0, **given)
-        return name
-
-
-def _quote(index: int, quote: Quote) -> engine.Quote:
-    with inside("quotes", index):
-        return engine.Quote(**vars(quote))
-
-
-class Name(JointName):
-    """A name in one of three forms: a firm, a distance to default, or quotes."""
-
-    recovery_rate: kind.Recovery = Field(description="Share recovered on default, a decimal.")
+from app.engine.market.schedule import months_after, tenor_months
 
 
 class Trade(Model):
@@ -113,17 +28,40 @@ class Trade(Model):
         None, description="The standard contract's last day, as year-month-day. Needs `valuation_date`."
     )
 
-    def to_engine(self) -> engine.Trade:
-        with inside("trade"):
-            return engine.Trade(**vars(self))
+    def to_engine(self, *path: str | int) -> engine.Trade:
+        with inside(*path or ("trade",)):
+            return engine.Trade(**{field: getattr(self, field) for field in Trade.model_fields})
 
 
 class CurvePoint(Model):
-    """A discount factor, at either a date or a time."""
+    """A discount factor or a zero rate, at a date, a time or a tenor."""
 
     date: kind.Date | None = Field(None, description="The day, as year-month-day. Needs `valuation_date`.")
     years: kind.CurveYears | None = Field(None, description="The time from today, in years (ACT/365F).")
-    discount_factor: kind.Positive = Field(description="Today's value of 1 paid then, a decimal.")
+    tenor: kind.Tenor | None = Field(
+        None, description="Calendar months from `valuation_date`, like 6M or 5Y; without one, twelfths of a year."
+    )
+    discount_factor: kind.Positive | None = Field(None, description="Today's value of 1 paid then, a decimal.")
+    zero_rate: kind.Rate | None = Field(
+        None, description="In place of `discount_factor`: the yearly rate to then, continuous and ACT/365F, a decimal."
+    )
+
+    def time(self, today: datetime.date | None) -> float:
+        if [self.date, self.years, self.tenor].count(None) != 2:
+            raise InputError((), "give exactly one of date and years, or else a tenor")
+        if self.tenor:
+            months = tenor_months(self.tenor)
+            return years_between(today, months_after(today, months)) if today else months / 12
+        return years_between(today, self.date) if today and self.date else self.years or 0.0
+
+    def factor(self, years: float) -> float:
+        if self.zero_rate is None:
+            if self.discount_factor is None:
+                raise InputError(("discount_factor",), "is required, like 0.97; or give zero_rate")
+            return self.discount_factor
+        if self.discount_factor is not None:
+            raise InputError(("zero_rate",), "give discount_factor or zero_rate, not both")
+        return math.exp(-self.zero_rate * min(max(years, 0), limits.RANGES["years"][1]))
 
 
 class WithRates(Model):
@@ -137,24 +75,41 @@ class WithRates(Model):
         None,
         min_length=1,
         max_length=limits.MAX_CURVE_POINTS,
-        description="Discount factors in any order: log-linear from 1 today, with the last forward rate extended.",
+        description="Points in any order. Discount factors are log-linear from 1 today, with the last forward rate "
+        "extended.",
+    )
+    holidays: list[kind.Date] | None = Field(
+        None,
+        max_length=limits.MAX_HOLIDAYS,
+        description="Days, as year-month-day, that coupon and settlement dates skip, as they do weekends.",
+    )
+    roll: kind.Roll | None = Field(
+        None,
+        description="How often the maturity of a tenor moves, for trades and quotes; semiannual if left out. The "
+        "market rolled quarterly until 2015-12-20.",
     )
 
     def market(self) -> engine.Market:
+        limits.check_valuation_date(self.valuation_date)
+        return engine.Market(self._curve(), self.valuation_date, self.holidays or (), self.roll)
+
+    def _curve(self) -> engine.Curve:
         if self.discount_curve is None:
             if self.interest_rate is None:
                 raise InputError(("interest_rate",), "is required, as a decimal like 0.03; or give discount_curve")
-            return engine.Market(engine.Curve.flat(self.interest_rate), self.valuation_date)
+            return engine.Curve.flat(self.interest_rate)
         if self.interest_rate is not None:
             raise InputError(("discount_curve",), "give interest_rate or discount_curve, not both")
-        points = [(self._years(k, point), point.discount_factor) for k, point in enumerate(self.discount_curve)]
-        return engine.Market(engine.Curve.from_discount_factors(points), self.valuation_date)
-
-    def _years(self, index: int, point: CurvePoint) -> float:
-        if point.date is None and point.years is not None:
-            return point.years
-        if point.date is None or point.years is not None:
-            raise InputError(("discount_curve", index), "give exactly one of date and years")
-        if self.valuation_date is None:
-            raise InputError(("valuation_date",), "is required when the discount_curve has dates, like 2026-12-18")
-        return years_between(self.valuation_date, point.date)
+        points = []
+        for index, point in enumerate(self.discount_curve):
+            with inside("discount_curve", index):
+                years = point.time(self.valuation_date)
+                points.append((years, point.factor(years)))
+            if point.date and self.valuation_date is None:
+                raise InputError(("valuation_date",), "is required when the discount_curve has dates, like 2026-12-18")
+        try:
+            return engine.Curve.from_discount_factors(points)
+        except InputError as error:
+            if error.path[-1] != "discount_factor" or self.discount_curve[int(error.path[1])].zero_rate is None:
+                raise
+            raise InputError((*error.path[:-1], "zero_rate"), error.message) from None

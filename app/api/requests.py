@@ -7,7 +7,8 @@ from pydantic import Field
 
 from app import engine
 from app.api import fields as kind
-from app.api.parts import JointName, Name, Trade, WithRates
+from app.api.names import JointName, Name
+from app.api.parts import Trade, WithRates
 from app.engine import limits
 from app.engine.errors import InputError, inside
 from app.engine.names.forms import Name as EngineName
@@ -81,7 +82,8 @@ class BasketRequest(ImpliedCorrelationRequest):
 
 class Anchored(WithRates):
     anchor_tenor: kind.Tenor | None = Field(
-        None, description="Tenor of the quote to reprice exactly, like 3Y; the one nearest 5Y if left out."
+        None,
+        description="For `quotes`: tenor of the one to reprice exactly, like 3Y; the one nearest 5Y if left out.",
     )
 
 
@@ -105,12 +107,14 @@ class JointDefaultRequest(Anchored):
 
 
 class CalibrateRequest(Anchored):
-    """A name to fit to its quotes."""
+    """A name to fit to its market data."""
 
-    name: Name = Field(description="The name, given by quotes.")
+    name: Name = Field(description="The name, given by `credit_curve` or by `quotes`.")
 
     def calibration(self) -> Calibration:
-        name = _name(self.name, "name") if self.name.quotes else None
-        if not isinstance(name, engine.Quoted):
-            raise InputError(("name", "quotes"), "is required: only a name given by quotes can be fitted")
+        name = _name(self.name, "name") if self.name.quotes or self.name.credit_curve else None
+        if not isinstance(name, engine.Quoted | engine.CurveName):
+            raise InputError(
+                ("name", "quotes"), "is required, or credit_curve: only a name given by market data can be fitted"
+            )
         return engine.calibrate(name, self.market(), anchor_tenor=self.anchor_tenor)

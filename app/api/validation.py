@@ -19,6 +19,23 @@ M = TypeVar("M", bound=BaseModel)
 _MAX_ERRORS = 20
 _MAX_KEY = 40
 _DECIMALS = {"recovery_rate", "volatility", "interest_rate", "correlation", "confidence", "payout_ratio"}
+_DECIMALS |= {"zero_rate", "survival_probability", "relative_error"}
+_STARTED = "protection runs from valuation_date, and a seasoned trade needs only its maturity_date; none starts later"
+_PAID = "a trade's price leaves out what was paid for it; a standard contract's answer gives today's points_upfront"
+_UNSUPPORTED = {
+    **dict.fromkeys(("effective_date", "start_date", "trade_date", "accrual_start"), _STARTED),
+    **dict.fromkeys(("upfront", "upfront_fee", "upfront_amount", "points_upfront"), _PAID),
+    **dict.fromkeys(("currency", "ccy"), "all amounts are in one currency; send its rates and its holidays"),
+    "calendar": "send the calendar's dates as holidays",
+    **dict.fromkeys(("day_count", "frequency"), "a standard contract pays quarterly, ACT/360"),
+}
+_SYNONYMS = {
+    **dict.fromkeys(("coupon", "coupon_bp", "par_spread"), ("spread_bp",)),
+    **dict.fromkeys(("amount", "nominal"), ("notional",)),
+    "rho": ("correlation",),
+    "name": ("label",),
+    "end_date": ("maturity_date",),
+}
 _JSON_TYPES: dict[type, str] = {
     bool: "a boolean",
     type(None): "null",
@@ -87,11 +104,18 @@ def _unknown_key(model: type[BaseModel], path: Path) -> str:
     key = str(path[-1])[:_MAX_KEY].lower()
     if key == "correlation" and len(path) == 1 and "names" in known and key not in known:
         return "is not a known key here, since it is what this route finds; leave it out"
-    nearest = get_close_matches(key, known, n=1, cutoff=0.75)
+    if key in _UNSUPPORTED and not ("upfront" in key and "points_upfront" in known):
+        return f"is not supported: {_UNSUPPORTED[key]}"
+    plain = key.replace("_", "").replace(" ", "").replace("-", "")
     nearest = (
-        nearest or [name for name in known if name.startswith(key)] or get_close_matches(key, known, n=1, cutoff=0)
+        [name for name in known if name.replace("_", "") == plain]
+        or get_close_matches(key, known, n=1, cutoff=0.8)
+        or [name for name in known if len(key) > 2 and (name.startswith(key) or name.endswith(f"_{key}"))]
+        or [name for name in _SYNONYMS.get(key, ()) if name in known]
     )
-    return f"is not a known key; the nearest is {nearest[0]}"
+    if nearest:
+        return f"is not a known key; the nearest is {nearest[0]}"
+    return f"is not a known key; here they are {', '.join(known)}"
 
 
 def _model_in(annotation: Any) -> type[BaseModel] | None:

@@ -4,10 +4,10 @@ The names listed here are the public interface; the modules behind them may chan
 """
 
 from app.engine.errors import InputError
-from app.engine.market.quotes import Quote, Quoted
+from app.engine.market.quotes import Quote
 from app.engine.market.rates import Curve, Market
-from app.engine.names.forms import Firm, Reduced
-from app.engine.names.line_fit import calibrate
+from app.engine.names.forms import CurveName, Firm, HazardPoint, Quoted, Reduced, SurvivalPoint
+from app.engine.names.resolution import calibrate
 from app.engine.products.basket import price_basket, price_basket_many
 from app.engine.products.cds import price_cds, price_cds_many
 from app.engine.products.deals import Basket, Cds, Trade
@@ -20,12 +20,15 @@ __all__ = [
     "Basket",
     "Cds",
     "Curve",
+    "CurveName",
     "Firm",
+    "HazardPoint",
     "InputError",
     "Market",
     "Quote",
     "Quoted",
     "Reduced",
+    "SurvivalPoint",
     "Trade",
     "basket_risk",
     "calibrate",

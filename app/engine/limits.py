@@ -14,6 +14,10 @@ RANGES: dict[str, tuple[float, float]] = {
     "confidence": (0.001, 0.999999),
     "correlation": (-0.999, 0.999),
     "interest_rate": (-0.1, 0.5),
+    "zero_rate": (-0.1, 0.5),
+    "hazard_rate": (0, 100),
+    "survival_probability": (1e-100, 1),
+    "years": (0, 1000),
     "recovery_rate": (0, 1),
     "distance_to_default": (0.001, 200),
     "drift": (-20, 20),
@@ -25,6 +29,7 @@ VALUATION_DATES = (date(1901, 1, 1), date(2199, 12, 31))
 MAX_QUOTES = 30
 MAX_CURVE_POINTS = 200
 MAX_HORIZONS = 200
+MAX_HOLIDAYS = 5000
 
 
 def check(field: str, value: float) -> None:
@@ -38,6 +43,12 @@ def check_fields(holder: object, *fields: str) -> None:
     for field in fields:
         if (value := getattr(holder, field)) is not None:
             check(field, value)
+
+
+def check_valuation_date(day: date | None) -> None:
+    first, last = VALUATION_DATES
+    if day and not first <= day <= last:
+        raise InputError(("valuation_date",), f"must be from {first} to {last}")
 
 
 def check_horizons(horizons_years: tuple[float, ...]) -> None:

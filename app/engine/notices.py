@@ -8,8 +8,9 @@ class Notice:
     """Something about the answer that deserves a look."""
 
     code: str
-    """Stable name: poor_fit, humped_fit, fit_at_limit, spread_looks_decimal, rate_looks_percentage,
-    accuracy_not_reached, no_fair_spread, no_cs01, nonstandard_maturity, several_correlations or weak_correlation."""
+    """Stable name: off_curve, poor_fit, humped_fit, fit_at_limit, matured_quote, curve_cut_short, roll_assumed,
+    spread_looks_decimal, spread_looks_percentage, upfront_looks_decimal, rate_looks_percentage, accuracy_not_reached,
+    no_fair_spread, no_cs01, nonstandard_maturity, several_correlations or weak_correlation."""
     field: str
     """Path to the input concerned, or to the output where no input is at fault."""
     message: str

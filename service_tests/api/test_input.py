@@ -9,16 +9,18 @@ from app.api import examples
 from service_tests.api.problems import problem
 
 PRICE = "/v1/cds/price"
-PAPER, QUOTED, CURVED = (
+ON_CURVES, HAZARDS, PAPER, QUOTED, CURVED = (
     examples.CDS[name]
     for name in (
+        "Standard contract on credit curves",
+        "Hazard rates, survival and zero rates",
         "The paper's contract and firms",
-        "Standard contract from quotes",
-        "Seller, upfront quotes and a curve",
+        "The paper's two parameters, fitted to quotes",
+        "Seller, upfront quotes and a discount curve",
     )
 )
 JSON = {"content-type": "application/json"}
-ABSENT = object()
+ABSENT = ...
 
 
 def changed(request, path, value):
@@ -79,7 +81,7 @@ def send(server, body, route=PRICE, headers=JSON):
         (QUOTED, "valuation_date", 20261218, "year-month-day"),
         (QUOTED, "valuation_date", "9999-12-31", "must be from"),
         (QUOTED, "trade.tenor", "4M", "multiple of 3 months"),
-        (QUOTED, "trade.tenor", "51Y", "1M to 50Y"),
+        (QUOTED, "trade.tenor", "51Y", "0M to 50Y"),
         (QUOTED, "trade.tenor", 5, "like 6M or 5Y"),
         (QUOTED, "reference.quotes", [], "at least 1"),
         (QUOTED, "reference.quotes", [{"tenor": "1Y", "spread_bp": 1}] * 31, "at most 30"),
@@ -88,7 +90,7 @@ def send(server, body, route=PRICE, headers=JSON):
         (QUOTED, "reference.quotes[1].spread", 1, "the nearest is spread_bp"),
         (QUOTED, "reference.quotes[1].points_upfront", 75, "cannot be met"),
         (QUOTED, "reference.recovery_rate", 1, "a default costs nothing"),
-        (CURVED, "reference.quotes[0].quoted_spread_bp", 600, "not both"),
+        (CURVED, "reference.credit_curve[0].quoted_spread_bp", 600, "not both"),
         (CURVED, "trade.maturity_date", "2026-12-18", "has matured"),
         (CURVED, "trade.maturity_date", "2080-12-20", "within 50 years"),
         (CURVED, "discount_curve[0].discount_factor", 97.2, "like 0.97"),
@@ -96,6 +98,37 @@ def send(server, body, route=PRICE, headers=JSON):
         (CURVED, "discount_curve[1]", {"date": "2027-12-20", "discount_factor": 0.9}, "repeats the time"),
         (CURVED, "discount_curve[1]", {"date": "2020-01-01", "discount_factor": 0.9}, "after today"),
         (CURVED, "discount_curve[1]", {"discount_factor": 0.9}, "exactly one of date and years"),
+        (CURVED, "discount_curve[1].zero_rate", 0.03, "not both"),
+        (CURVED, "discount_curve[1].discount_factor", ABSENT, "or give zero_rate"),
+        (HAZARDS, "discount_curve[1].zero_rate", 3.1, "3.1% is 0.031"),
+        (HAZARDS, "discount_curve[1]", {"tenor": "1Y", "zero_rate": 0.03}, "repeats the time"),
+        (HAZARDS, "reference.credit_curve[1].hazard_rate", -0.01, "must be from 0"),
+        (HAZARDS, "reference.credit_curve[1].hazard_rate", ABSENT, "is required"),
+        (HAZARDS, "reference.credit_curve[1].tenor", "5Y", "cannot be mixed with hazard_rate"),
+        (HAZARDS, "reference.credit_curve[1]", {"years": 1, "hazard_rate": 0.1}, "repeats the time of credit_curve[0]"),
+        (HAZARDS, "reference.credit_curve[1]", {"hazard_rate": 0.1}, "exactly one of years and date"),
+        (HAZARDS, "reference.credit_curve[1]", {"years": 2, "survival_probability": 0.9}, "of one kind"),
+        (HAZARDS, "counterparty.credit_curve[0].survival_probability", 93, "93% is 0.93"),
+        (HAZARDS, "counterparty.credit_curve[0].survival_probability", 0, "must be from"),
+        (ON_CURVES, "reference.credit_curve", [], "at least 1"),
+        (ON_CURVES, "reference.credit_curve", [{"tenor": "1Y", "spread_bp": 1}] * 31, "at most 30"),
+        (ON_CURVES, "reference.credit_curve[2]", {"tenor": "5Y", "spread_bp": 20}, "3Y quote, credit_curve[1]"),
+        (ON_CURVES, "reference.credit_curve[2]", {"tenor": "5Y", "spread_bp": 9000}, "cannot be met"),
+        (ON_CURVES, "reference.credit_curve[2].tenor", "36M", "repeats the tenor of credit_curve[1]"),
+        (ON_CURVES, "reference.credit_curve[2].tenor", ABSENT, "or give maturity_date"),
+        (ON_CURVES, "reference.credit_curve[2].maturity_date", "2031-12-20", "not both"),
+        (ON_CURVES, "reference.drift", 0.1, "cannot be mixed with credit_curve"),
+        (ON_CURVES, "reference.recovery_rate", 1, "a default costs nothing"),
+        (ON_CURVES, "trade.effective_date", "2026-12-21", "is not supported"),
+        (ON_CURVES, "trade.upfront", 35_000, "is not supported"),
+        (ON_CURVES, "trade.currency", "USD", "is not supported"),
+        (ON_CURVES, "currency", "USD", "one currency"),
+        (ON_CURVES, "trade.book", "Flow", "here they are notional, spread_bp"),
+        (ON_CURVES, "trade.coupon", 100, "the nearest is spread_bp"),
+        (ON_CURVES, "reference.credit_curve[0].upfront", 1, "the nearest is points_upfront"),
+        (ON_CURVES, "valuation_date", "2026-12-18T23:00:00", "no time but midnight"),
+        (ON_CURVES, "roll", "monthly", "'semiannual' or 'quarterly'"),
+        (ON_CURVES, "holidays", [f"2027-01-{day:02}" for day in range(1, 32)], "no business day"),
     ],
     ids=lambda value: "" if isinstance(value, dict) else ascii(value)[:30],
 )
@@ -120,7 +153,7 @@ def test_bad_input_names_its_field(server, base, path, value, says):
             "names[0].recovery_rate",
         ),
         ("/v1/cds/exposure", examples.EXPOSURE, "confidence", 95, None),
-        ("/v1/calibrate", examples.CALIBRATE, "anchor_tenor", "4Y", None),
+        ("/v1/calibrate", {"": [*examples.CALIBRATE.values()][1]}, "anchor_tenor", "6Y", None),
         ("/v1/calibrate", examples.CALIBRATE, "name", PAPER["reference"], "name.quotes"),
     ],
 )
@@ -208,6 +241,11 @@ def test_encodings_are_read_as_meant(server, encoding):
         ("trade.tenor", "5y"),
         ("trade.tenor", "60M"),
         ("trade.side", "Buyer"),
+        ("trade.side", "Buy"),
+        ("valuation_date", "2026-12-18T00:00:00"),
+        ("valuation_date", "2026-12-18 00:00:00.000Z"),
+        ("roll", "Semiannual"),
+        ("holidays", []),
         ("reference.quotes[0].tenor", "3y"),
         ("reference.quotes", QUOTED["reference"]["quotes"][::-1]),
         ("reference.drift", None),
@@ -227,11 +265,14 @@ def test_curve_points_in_any_order(server):
     [
         (PAPER, "trade.spread_bp", 0.01, "spread_looks_decimal"),
         (QUOTED, "counterparty.quotes[0].spread_bp", 0.009, "spread_looks_decimal"),
+        (QUOTED, "counterparty.quotes[0].spread_bp", 1.2, "spread_looks_percentage"),
+        (ON_CURVES, "trade.spread_bp", 5, "spread_looks_percentage"),
+        (HAZARDS, "reference.credit_curve[1].hazard_rate", 3, "rate_looks_percentage"),
         (PAPER, "interest_rate", 0.45, "rate_looks_percentage"),
     ],
 )
 def test_likely_slips_are_priced_with_a_warning(server, base, path, value, code):
-    (warning,) = server.answer(PRICE, changed(base, path, value))["warnings"]
+    (warning,) = (w for w in server.answer(PRICE, changed(base, path, value))["warnings"] if w["code"] != "off_curve")
     assert (warning["code"], warning["field"]) == (code, path)
 
 

@@ -6,7 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from app.engine.wedge.kernel import Kernel
+from app.engine.wedge.kernel import look_up, wedge_kernel
 
 
 def series(z, defaulter, other, correlation):
@@ -20,8 +20,9 @@ def series(z, defaulter, other, correlation):
 
 
 def table(z, defaulter, other, correlation):
-    kernel = Kernel(*(np.array([value], dtype=float) for value in (defaulter, other, correlation)))
-    return kernel.times_exp(np.array([0]), np.array(z, dtype=float), np.zeros(len(z))), kernel.error[0]
+    kernel = wedge_kernel(float(defaulter), float(other), float(correlation))
+    values, exponents = np.array([look_up(kernel.table, kernel.power, float(point)) for point in z]).T
+    return values * np.exp(exponents), kernel.error
 
 
 @pytest.mark.parametrize("correlation", [-0.999, -0.9, -0.5, 0, 0.5, 0.9, 0.999])

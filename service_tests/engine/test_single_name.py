@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from app.engine import Curve, price_cds
-from app.engine.names import line_law
+from app.engine.names.line_law import Line
+from app.engine.names.line_legs import moments
 from service_tests.deals import SAFE, cds, name
 
 CASES = [
@@ -50,10 +51,11 @@ def test_law_and_legs(x, m, years, rate):
     timed = expectation(lambda t: t * mp.exp(-rate * t), x, m, years)
     annuity = expectation(annuity_to, x, m, years) + (1 - probability) * annuity_to(years)
 
-    arrays = [np.array([[value]], dtype=float) for value in (x, m, years, rate)]
-    assert line_law.default_probability(*arrays[:3]).item() == pytest.approx(float(probability), abs=1e-13)
-    found = [part.item() for part in line_law.discounted_default_and_time(*arrays)]
-    assert found == pytest.approx([float(protection), float(timed)], abs=1e-11)
+    line, horizon, found = Line(float(x), float(m)), np.array([float(years)]), np.empty((2, 1))
+    assert line.default_probability(horizon).item() == pytest.approx(float(probability), abs=1e-13)
+    assert line.survival(horizon).item() == pytest.approx(float(1 - probability), abs=1e-13)
+    moments(np.array([line.distance]), line.drift, float(rate), 0.0, float(years), found)
+    assert found[:, 0] == pytest.approx([float(protection), float(timed)], abs=1e-11)
     legs = price_cds(cds(name(x, m, recovery=0), SAFE, rate=rate, maturity_years=years)).legs
     assert legs.standard_default == pytest.approx(float(protection), abs=1e-12)
     assert legs.risky_annuity == pytest.approx(float(annuity), abs=5e-11)
@@ -68,7 +70,7 @@ def test_legs_on_a_curve_with_zero_and_negative_forwards():
 
     t = np.linspace(0, 5, 500_001)
     middle = (t[1:] + t[:-1]) / 2
-    default = line_law.default_probability(np.array(2.0), np.array(0.05), np.maximum(t, 1e-12))
+    default = Line(2.0, 0.05).default_probability(np.maximum(t, 1e-12))
     legs = price_cds(cds(name(2, 0.05, recovery=0), SAFE, curve=Curve.from_discount_factors(points))).legs
     assert legs.standard_default == pytest.approx(discount(middle) @ np.diff(default), abs=1e-10)
     assert legs.risky_annuity == pytest.approx(np.trapezoid(discount(t) * (1 - default), t), abs=1e-10)

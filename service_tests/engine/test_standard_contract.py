@@ -27,11 +27,18 @@ def test_every_day_of_2010_agrees_with_quantlib(quarter):
             swap = quantlib.standard_cds(today, tenor, 0.05)
             swap.setPricingEngine(engine)
             answer = price_cds(cds(reference, SAFE, today=today, tenor=tenor, spread_bp=500, curve=CURVE))
-            assert answer.fair_price.risk_free == pytest.approx(swap.NPV(), abs=1e-7), (today, tenor)
+            coupons, expected = quantlib.coupons(swap), swap.NPV()
+            if len(coupons) == 1:
+                # ISDA's code accrues the last day of a lone period too. QuantLib leaves it out.
+                start, end, payment, fraction = coupons[0]
+                coupons, days = [(start, end, payment, round(360 * fraction + 1) / 360)], (payment - today).days
+                alive = 1 - quantlib.default_probability(1.9, 0.1, (days - 1) / 365)
+                expected -= 0.05 / 360 * CURVE.discount(days / 365) * alive
+            assert answer.fair_price.risk_free == pytest.approx(expected, abs=1e-7), (today, tenor)
             assert answer.contract.accrued_premium == pytest.approx(swap.accrualRebate().amount(), abs=1e-15)
             assert answer.contract.settlement_date == quantlib.from_ql(swap.accrualRebate().date())
 
-            due = [coupon for coupon in quantlib.coupons(swap) if coupon[2] > today + timedelta(1)]
+            due = [coupon for coupon in coupons if coupon[2] > today + timedelta(1)]
             periods = standard_schedule(today, answer.contract.maturity_date).periods
             assert [(*period[:3], period.days / 360) for period in periods] == due
             compared += 1

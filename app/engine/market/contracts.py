@@ -5,59 +5,67 @@ constant and the premium owed at default grows linearly. Premiums are per unit o
 """
 
 import math
-from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
+from functools import lru_cache
 from typing import NamedTuple
 
-from app.engine.market.rates import Curve, years_between
+import numpy as np
+
+from app.engine.errors import InputError
+from app.engine.market.rates import Curve, Market, years_between
 from app.engine.market.schedule import Schedule, standard_schedule
+from app.engine.numerics.arrays import Floats, Ints, Record, Records
+from app.engine.numerics.compiled import kernel
 
 _DAY = 1 / 365
 _ACT_360 = 365 / 360
+# A 50Y tenor can end up to a quarter after its fiftieth year.
+_LONGEST_STANDARD_YEARS = 50.3
+
+PIECE = np.dtype(
+    [
+        ("start", float),
+        ("end", float),
+        # The forward rate, and the discount factor at the start.
+        ("rate", float),
+        ("discount", float),
+        # 1 where default triggers the protection, else 0.
+        ("protected", float),
+        # 1 where the fee is paid continuously, else 0.
+        ("fee", float),
+        # The premium owed on default at the start, and its growth per year.
+        ("accrued", float),
+        ("slope", float),
+        # Today's value of the coupon earned by surviving to the end.
+        ("coupon", float),
+        # Today's value of all the premium from the start on, if nobody defaults.
+        ("unpaid", float),
+    ]
+)
 
 
-class Piece(NamedTuple):
-    start: float
-    end: float
-    #: The forward rate, and the discount factor at the start.
-    rate: float
-    discount: float
-    #: 1 where default triggers the protection, else 0.
-    protected: float
-    #: 1 where the fee is paid continuously, else 0.
-    fee: float
-    #: The premium owed on default at the start, and its growth per year.
-    accrued: float
-    slope: float
-    #: Today's value of the coupon earned by surviving to the end.
-    coupon: float
+class OnDefault(NamedTuple):
+    """Today's values, for a default at some time."""
 
-    def premium(self, hazard: float = 0.0) -> float:
-        """Today's value of the piece's premium, for a name alive at its start with a flat hazard rate."""
-        if not (self.fee or hazard):
-            return self.coupon
-        length = self.end - self.start
-        level, ramp = decay_integrals(self.rate + hazard, length)
-        flow = (self.fee + hazard * self.accrued) * level + hazard * self.slope * ramp
-        return self.discount * flow + self.coupon * math.exp(-hazard * length)
+    #: A unit of protection; 0 after maturity.
+    protection: Floats
+    #: The premium that falls due then.
+    accrued: Floats
+    #: The coupons and fee that would have been paid from then on.
+    unpaid: Floats
 
 
-def decay_integrals(rate: float, length: float) -> tuple[float, float]:
-    """∫ e^(−rate·u) du and ∫ u·e^(−rate·u) du from 0 to `length`."""
-    z = rate * length
-    level = -math.expm1(-z) / z if z else 1.0
-    # The closed form cancels for small z.
-    ramp = (level - math.exp(-z)) / z if abs(z) > 1e-3 else 1 / 2 - z / 3 + z * z / 8 - z**3 / 30
-    return level * length, ramp * length * length
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Contract:
-    pieces: tuple[Piece, ...]
-    #: When protection ends, in years.
+    pieces: Records
+    #: When protection ends, in years; and when the last coupon is earned, if that is later.
     maturity: float
+    end: float
+    #: The annuity, with accrued premium, if nobody defaults.
+    riskless_annuity: float
+    #: The largest discount factor over the contract's life: above 1 at negative rates.
+    peak_discount: float
     #: The discount factor to cash settlement.
     settlement_discount: float = 1.0
     schedule: Schedule | None = None
@@ -71,52 +79,125 @@ class Contract:
         """Today's value of the accrued premium refunded at settlement: dirty less clean annuity."""
         return self.accrued * self.settlement_discount
 
-    @property
-    def peak_discount(self) -> float:
-        """The largest discount factor over the contract's life: above 1 at negative rates."""
-        last = self.pieces[-1]
-        final = last.discount * math.exp(-last.rate * (last.end - last.start))
-        return max(final, *[piece.discount for piece in self.pieces])
+    def largest_payoff(self, spread: float) -> float:
+        return self.peak_discount + spread * self.riskless_annuity
 
-    @property
-    def tolerance(self) -> float:
-        """The promised accuracy of legs and prices, as a share of notional."""
-        return 1e-7 if self.schedule else 1e-8
+    def pieces_at(self, t: Floats) -> Ints:
+        """The index of the piece that holds just after each time; past the end, the last."""
+        return self.pieces["end"][:-1].searchsorted(t, side="right")
+
+    def on_default(self, t: Floats, piece: Ints) -> OnDefault:
+        """The payoffs jump between pieces, so `piece` says which is meant at each time."""
+        return OnDefault(*_on_default(self.pieces, t, piece))
 
 
-def _cut(times: list[float], curve: Curve) -> list[tuple[float, float, float, float]]:
-    """(start, end, rate, discount) of the pieces between `times` and the curve's points."""
-    last = max(times)
-    cuts = sorted({*times, *(t for t in curve.times if t < last)})
-    return [(start, end, curve.forward(start), curve.discount(start)) for start, end in pairwise(cuts)]
+@kernel
+def decay_integrals(rate: float, length: float) -> tuple[float, float]:
+    """∫ e^(−rate·u) du and ∫ u·e^(−rate·u) du from 0 to `length`."""
+    z = rate * length
+    level = -math.expm1(-z) / z if z else 1.0
+    # The closed form cancels for small z.
+    ramp = (level - 1) / z + level if abs(z) > 1e-3 else 1 / 2 - z / 3 + z * z / 8 - z**3 / 30
+    return level * length, ramp * length * length
+
+
+@kernel
+def piece_at(pieces: Records, t: float) -> int:
+    """The index of the piece that holds just after t; past the end, the last."""
+    low, high = 0, len(pieces) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if pieces[middle].end <= t else (low, middle)
+    return low
+
+
+@kernel
+def payoffs(piece: Record, t: float) -> tuple[float, float, float]:
+    """The fields of OnDefault, at a time in this piece."""
+    elapsed = t - piece.start
+    now = piece.discount * math.exp(-piece.rate * elapsed)
+    flowed = piece.discount * decay_integrals(piece.rate, elapsed)[0] if piece.fee else 0.0
+    return piece.protected * now, (piece.accrued + piece.slope * elapsed) * now, piece.unpaid - flowed
+
+
+@kernel
+def _on_default(pieces: Records, t: Floats, piece: Ints) -> Floats:
+    values = np.empty((3, len(t)))
+    for k in range(len(t)):
+        values[0, k], values[1, k], values[2, k] = payoffs(pieces[piece[k]], t[k])
+    return values
+
+
+@kernel
+def _fill(pieces: Records, rates: Floats, maturity: float, periods: Floats) -> tuple[int, float]:
+    """Cut the pieces and fill them in. Returns their number and the peak discount factor.
+
+    `periods` has a row per coupon: when it is earned, when it starts to accrue, its amount and today's value.
+    With none, the fee is continuous.
+    """
+    last = max(maturity, periods[-1, 0]) if len(periods) else maturity
+    start, count, point, period, peak = 0.0, 0, 0, 0, 1.0
+    while start < last:
+        while point + 1 < rates.shape[1] and rates[0, point + 1] <= start:
+            point += 1
+        while period < len(periods) and periods[period, 0] <= start:
+            period += 1
+        end = min(maturity if start < maturity else last, rates[0, point + 1] if point + 1 < rates.shape[1] else last)
+        piece = pieces[count]
+        piece.start, piece.end = start, min(end, periods[period, 0]) if period < len(periods) else end
+        piece.rate = rates[2, point]
+        piece.discount = math.exp(rates[1, point] - piece.rate * (start - rates[0, point]))
+        piece.protected, piece.fee = piece.end <= maturity, not len(periods)
+        if period < len(periods):
+            piece.accrued, piece.slope = (start - periods[period, 1]) * _ACT_360, _ACT_360
+            if piece.end == periods[period, 0] and period < len(periods) - 1:
+                piece.coupon = periods[period, 3]
+        elif len(periods):
+            # On the maturity day the last coupon is owed in full, default or not, and is still unpaid.
+            piece.accrued = periods[-1, 2]
+        peak = max(peak, piece.discount * math.exp(-piece.rate * (piece.end - start)))
+        start, count = piece.end, count + 1
+    if len(periods):
+        pieces[count - 1].coupon = periods[-1, 3]
+    unpaid = 0.0
+    for k in range(count - 1, -1, -1):
+        piece = pieces[k]
+        unpaid += piece.coupon + piece.fee * piece.discount * decay_integrals(piece.rate, piece.end - piece.start)[0]
+        piece.unpaid = unpaid
+    return count, peak
+
+
+def _contract(curve: Curve, maturity: float, periods: Floats, settlement: float, schedule: Schedule | None) -> Contract:
+    pieces = np.zeros(len(curve.times) + len(periods) + 1, PIECE)
+    count, peak = _fill(pieces, curve.table, maturity, periods)
+    end, annuity = float(pieces["end"][count - 1]), float(pieces["unpaid"][0])
+    return Contract(pieces[:count], maturity, end, annuity, peak, curve.discount(settlement), schedule)
 
 
 def continuous_contract(years: float, curve: Curve) -> Contract:
     """The paper's contract: the fee flows until default or maturity."""
-    return Contract(tuple(Piece(*piece, 1.0, 1.0, 0.0, 0.0, 0.0) for piece in _cut([years], curve)), years)
+    return _contract(curve, years, np.empty((0, 4)), 0.0, None)
 
 
-def standard_contract(valuation_date: date, maturity_date: date, curve: Curve) -> Contract:
-    """The standard contract, with the timing of QuantLib's IsdaCdsEngine.
+def years_to_maturity(valuation_date: date, maturity_date: date) -> float:
+    if (years := years_between(valuation_date, maturity_date)) > _LONGEST_STANDARD_YEARS:
+        raise InputError(("maturity_date",), f"must be within 50 years of the valuation date, {valuation_date}")
+    return years
+
+
+@lru_cache(maxsize=512)
+def standard_contract(maturity_date: date, market: Market) -> Contract:
+    """The standard contract, with the timing of the ISDA model.
 
     A coupon is earned by surviving to the day before its payment. Premium accrues from the day before
     the period's start, plus the ISDA model's half day.
     """
-    schedule = standard_schedule(valuation_date, maturity_date)
-    periods = schedule.periods
-    maturity = years_between(valuation_date, maturity_date)
-    earned = [((period.payment - valuation_date).days - 1) / 365 for period in periods]
-    coupons = [period.days / 360 * curve.discount(time + _DAY) for period, time in zip(periods, earned, strict=True)]
-    pieces = []
-    for start, end, rate, discount in _cut([maturity, *earned], curve):
-        k = bisect_right(earned, start)
-        if k < len(periods):
-            accrued = (start - years_between(valuation_date, periods[k].start) + 1.5 * _DAY) * _ACT_360
-            slope = _ACT_360
-            coupon = coupons[k] if end == earned[k] and (k < len(periods) - 1 or end >= maturity) else 0.0
-        else:
-            # On the maturity day the last coupon is owed in full, default or not, and is still unpaid.
-            accrued, slope, coupon = periods[-1].days / 360, 0.0, coupons[-1] if end == maturity else 0.0
-        pieces.append(Piece(start, end, rate, discount, float(end <= maturity), 0.0, accrued, slope, coupon))
-    settlement_discount = curve.discount(years_between(valuation_date, schedule.settlement))
-    return Contract(tuple(pieces), maturity, settlement_discount, schedule)
+    today, curve = market.today(), market.curve
+    schedule = standard_schedule(today, maturity_date, market.holidays)
+    periods = []
+    for start, _, payment, days in schedule.periods:
+        paid = (payment - today).days
+        accruing = years_between(today, start) - 1.5 * _DAY
+        periods.append(((paid - 1) / 365, accruing, days / 360, days / 360 * curve.discount(paid / 365)))
+    settlement = years_between(today, schedule.settlement)
+    return _contract(curve, years_between(today, maturity_date), np.array(periods), settlement, schedule)

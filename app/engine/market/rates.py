@@ -2,18 +2,28 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Self
+from functools import cached_property
+from typing import Self, get_args
+
+import numpy as np
 
 from app.engine import limits
 from app.engine.errors import InputError
+from app.engine.market.schedule import Roll, following
+from app.engine.numerics.arrays import Floats
 
 # Wider than a flat rate's, since rounded factors a few days apart imply wild forwards.
 FORWARD_RANGE = (-1.0, 5.0)
 # As a multiple of the factor at the lowest flat rate. A factor in percent, some years out, passes the forwards' check.
 _HIGHEST_FACTOR = 2
+_LONGEST_CLOSURE_DAYS = 21
+
+
+def _highest_log(years: float) -> float:
+    return math.log(_HIGHEST_FACTOR) - limits.RANGES["interest_rate"][0] * years
 
 
 def years_between(start: date, end: date) -> float:
@@ -51,7 +61,7 @@ class Curve:
                 continue
             if not (years > 0 and factor > 0):
                 raise InputError(path, "must lie after today, with a positive factor; today's factor is 1")
-            if factor > _HIGHEST_FACTOR * math.exp(-limits.RANGES["interest_rate"][0] * min(years, 1000)):
+            if math.log(factor) > _highest_log(years):
                 message = f"must be a decimal, like 0.97; {factor:g} is far above what the lowest rate allowed gives"
                 raise InputError((*path, "discount_factor"), message)
             forward = (logs[-1] - math.log(factor)) / (years - times[-1])
@@ -59,7 +69,7 @@ class Curve:
                 raise InputError(
                     (*path, "discount_factor"),
                     f"implies a forward rate of {forward:.4g} from the point before; allowed are "
-                    f"{FORWARD_RANGE[0]:g} to {FORWARD_RANGE[1]:g}. Factors are decimals, like 0.97",
+                    f"{FORWARD_RANGE[0]:g} to {FORWARD_RANGE[1]:g}. Rates and factors are decimals, like 0.03 and 0.97",
                 )
             times.append(years)
             logs.append(math.log(factor))
@@ -67,6 +77,19 @@ class Curve:
         if not forwards:
             raise InputError(("discount_curve",), "needs a point after today")
         return cls(tuple(times[:-1]), tuple(logs[:-1]), tuple(forwards))
+
+    @cached_property
+    def table(self) -> Floats:
+        return np.array((self.times, self.logs, self.forwards), dtype=np.float64)
+
+    def check_until(self, years: float) -> None:
+        """The last forward rate is extended, and the bound on a point's factor holds there too."""
+        if self._log_discount(years) > _highest_log(years):
+            raise InputError(
+                (self.field,),
+                f"its last forward rate, {self.forwards[-1]:.4g}, extended to {years:.3g} years gives a discount "
+                f"factor of {self.discount(years):.3g}, far above what the lowest rate allowed gives; add later points",
+            )
 
     def forward(self, t: float) -> float:
         """The forward rate just after t."""
@@ -90,12 +113,29 @@ class Curve:
 
 @dataclass(frozen=True)
 class Market:
-    """Today's curve and, for standard contracts, today's date."""
+    """Today's curve and, for standard contracts, today's date, the holidays and how tenors roll."""
 
     curve: Curve
     valuation_date: date | None = None
+    #: Days other than weekends on which no coupon is paid and nothing settles.
+    holidays: Collection[date] = frozenset()
+    #: None is semiannual, with a warning on dates before that began.
+    roll: Roll | None = None
 
     def __post_init__(self) -> None:
-        first, last = limits.VALUATION_DATES
-        if self.valuation_date and not first <= self.valuation_date <= last:
-            raise InputError(("valuation_date",), f"must be from {first} to {last}")
+        limits.check_valuation_date(self.valuation_date)
+        if self.roll and self.roll not in get_args(Roll):
+            raise InputError(("roll",), "must be semiannual or quarterly")
+        if len(self.holidays) > limits.MAX_HOLIDAYS:
+            raise InputError(("holidays",), f"must hold at most {limits.MAX_HOLIDAYS} dates")
+        # Later days cannot touch a contract.
+        holidays = frozenset(day for day in self.holidays if day.year < limits.VALUATION_DATES[1].year + 60)
+        object.__setattr__(self, "holidays", holidays)
+        for day in sorted(holidays):
+            if (following(day, holidays) - day).days > _LONGEST_CLOSURE_DAYS:
+                raise InputError(("holidays",), f"leave no business day for {_LONGEST_CLOSURE_DAYS} days from {day}")
+
+    def today(self, needed_for: str = "a tenor or maturity_date") -> date:
+        if self.valuation_date is None:
+            raise InputError(("valuation_date",), f"is required with {needed_for}, like 2026-12-18")
+        return self.valuation_date

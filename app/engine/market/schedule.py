@@ -1,36 +1,43 @@
-"""The dates of a standard CDS, as QuantLib's CDS2015 rule makes them on a weekends-only calendar."""
+"""The dates of a standard CDS."""
 
 import re
+from calendar import monthrange
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from app.engine.errors import InputError
 
+Roll = Literal["semiannual", "quarterly"]
+
 MAX_TENOR_MONTHS = 600
+#: From this day on, a tenor's maturity has moved twice a year and not four times.
+SEMIANNUAL_SINCE = date(2015, 12, 20)
 _DAY = timedelta(days=1)
-_TENOR = re.compile(r"(?:([0-9]{1,3})Y)?(?:([0-9]{1,3})M)?")
+_TENOR = re.compile(r"(?=.)(?:([0-9]{1,3})Y)?(?:([0-9]{1,3})M)?")
 
 
+@lru_cache(maxsize=1024)
 def tenor_months(tenor: str) -> int:
     """The months in a tenor like 6M, 5Y or 1Y6M."""
     match = _TENOR.fullmatch(tenor.strip().upper())
-    months = 12 * int(match[1] or 0) + int(match[2] or 0) if match else 0
-    if not 1 <= months <= MAX_TENOR_MONTHS:
-        raise InputError(("tenor",), "must be whole months or years from 1M to 50Y, like 6M or 5Y")
+    if not match or (months := 12 * int(match[1] or 0) + int(match[2] or 0)) > MAX_TENOR_MONTHS:
+        raise InputError(("tenor",), "must be whole months or years from 0M to 50Y, like 6M or 5Y")
     return months
+
+
+def months_after(day: date, months: int) -> date:
+    """The same day of the month, or the month's last."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def _twentieth(month: int) -> date:
     """The 20th of a month counted from January of year 0."""
     return date(month // 12, month % 12 + 1, 20)
-
-
-@cache
-def _coupon_date(month: int) -> date:
-    return _following(_twentieth(month))
 
 
 def _last_coupon_month(day: date) -> int:
@@ -39,22 +46,26 @@ def _last_coupon_month(day: date) -> int:
     return month - (month + 1) % 3
 
 
-def _following(day: date) -> date:
-    return day + timedelta(days=7 - day.weekday()) if day.weekday() > 4 else day
+def following(day: date, holidays: Container[date]) -> date:
+    """The first business day from `day` on."""
+    while day.weekday() > 4 or day in holidays:
+        day += _DAY
+    return day
 
 
 def is_coupon_date(day: date) -> bool:
     return day.day == 20 and day.month % 3 == 0
 
 
-def standard_maturity(valuation_date: date, tenor: str) -> date:
-    """The maturity of a tenor, which rolls on 20 March and 20 September."""
+def standard_maturity(valuation_date: date, tenor: str, roll: Roll | None = None) -> date:
+    """The maturity of a tenor, which moves on 20 March and 20 September, or on every coupon's 20th."""
     months = tenor_months(tenor)
     if months % 3:
         raise InputError(("tenor",), "a standard contract's tenor is a multiple of 3 months, like 3M or 5Y")
-    coupon_month = _last_coupon_month(valuation_date)
-    roll_month = coupon_month - (coupon_month - 2) % 6
-    return _twentieth(roll_month + 3 + months)
+    month = _last_coupon_month(valuation_date)
+    if roll != "quarterly":
+        month -= (month - 2) % 6
+    return _twentieth(month + 3 + months)
 
 
 class Period(NamedTuple):
@@ -78,28 +89,22 @@ class Schedule:
         return self.periods[-1].end
 
 
-def standard_schedule(valuation_date: date, maturity: date) -> Schedule:
-    """A maturity that is no coupon date ends a short last period."""
+def standard_schedule(valuation_date: date, maturity: date, holidays: Container[date] = ()) -> Schedule:
+    """A maturity that is no coupon date ends a short last period. The maturity day accrues too."""
     step_in = valuation_date + _DAY
     month = _last_coupon_month(valuation_date)
-    if _coupon_date(month) > valuation_date:
+    if following(_twentieth(month), holidays) > valuation_date:
         month -= 3
     dates = []
-    while (coupon_date := _coupon_date(month)) < maturity:
+    while (coupon_date := following(_twentieth(month), holidays)) < maturity:
         dates.append(coupon_date)
         month += 3
-    dates.append(maturity)
-    periods = [Period(start, end, _following(end), (end - start).days) for start, end in pairwise(dates)]
-
-    # The maturity day accrues too, except that QuantLib leaves it out of a contract's only period.
-    # A last coupon paid on the step-in date is where we part from it: see docs/conventions.md.
-    last = periods[-1]
-    if len(periods) > 1 or last.payment == step_in or not is_coupon_date(maturity):
-        periods[-1] = last._replace(days=last.days + 1)
+    periods = [Period(start, end, end, (end - start).days) for start, end in pairwise(dates)]
+    periods.append(Period(dates[-1], maturity, following(maturity, holidays), (maturity - dates[-1]).days + 1))
     if len(periods) > 1 and periods[0].payment == step_in:
         del periods[0]
 
     settlement = valuation_date
     for _ in range(3):
-        settlement = _following(settlement + _DAY)
+        settlement = following(settlement + _DAY, holidays)
     return Schedule(tuple(periods), settlement, (step_in - periods[0].start).days)

@@ -1,15 +1,12 @@
-"""The three ways to give a name, and the two numbers that each comes down to."""
+"""The four ways to give a name."""
 
+import datetime
 import math
 from dataclasses import dataclass
 
 from app.engine import limits
-from app.engine.errors import InputError, Path, inside
-from app.engine.market.quotes import Quoted
-from app.engine.market.rates import Market
-from app.engine.names.line_fit import fit_quotes, nearest_quote, quote_notices
-from app.engine.names.results import PricedName
-from app.engine.notices import Notices
+from app.engine.errors import InputError
+from app.engine.market.quotes import Quote, check_quotes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,20 +46,79 @@ class Reduced:
         limits.check_fields(self, "distance_to_default", "drift", "recovery_rate")
 
 
-Name = Firm | Reduced | Quoted
+@dataclass(frozen=True, kw_only=True)
+class Quoted:
+    """A distance and drift fitted to CDS quotes, in any order. A `drift` is held fixed in the fit."""
+
+    quotes: tuple[Quote, ...]
+    recovery_rate: float
+    drift: float | None = None
+    label: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "quotes", tuple(self.quotes))
+        limits.check_fields(self, "recovery_rate", "drift")
+        if not 1 <= len(self.quotes) <= limits.MAX_QUOTES:
+            raise InputError(("quotes",), f"must hold 1 to {limits.MAX_QUOTES} quotes")
+        check_quotes(self.quotes, "quotes", self.recovery_rate)
 
 
-def resolve_name(
-    name: Name, path: Path, market: Market, *, years: float, anchor: int | None = None
-) -> tuple[PricedName, Notices]:
-    """The name as priced for a horizon of `years`. `anchor` picks the quote to reprice, else the nearest."""
-    if isinstance(name, Reduced):
-        return PricedName(name.label, name.distance_to_default, name.drift), ()
-    if isinstance(name, Firm):
-        cushion = (name.firm_value - name.barrier) / name.barrier
-        log_ratio = math.log1p(cushion) if cushion < 1e300 else math.log(name.firm_value) - math.log(name.barrier)
-        growth = market.curve.zero_rate(years) - name.payout_ratio - name.barrier_growth
-        return PricedName(name.label, log_ratio / name.volatility, growth / name.volatility - name.volatility / 2), ()
-    with inside(*path):
-        fit = fit_quotes(name, market, nearest_quote(name, market, years) if anchor is None else anchor)
-    return PricedName(name.label, fit.distance, fit.drift, fit.quotes), quote_notices(name, fit, path)
+@dataclass(frozen=True, kw_only=True)
+class TimedPoint:
+    years: float | None = None
+    date: datetime.date | None = None
+
+    def __post_init__(self) -> None:
+        if (self.years is None) == (self.date is None):
+            raise InputError((), "give exactly one of years and date")
+        limits.check_fields(self, *(field for field in vars(self) if field != "date"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HazardPoint(TimedPoint):
+    """A yearly hazard rate that holds up to this time."""
+
+    hazard_rate: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurvivalPoint(TimedPoint):
+    """The probability of surviving from today to this time."""
+
+    survival_probability: float
+
+
+CreditPoint = Quote | HazardPoint | SurvivalPoint
+_KINDS = {Quote: "a quote", HazardPoint: "a hazard rate", SurvivalPoint: "a survival probability"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveName:
+    """A name that follows a whole curve: points of one kind, in any order, every one of which is met."""
+
+    credit_curve: tuple[CreditPoint, ...]
+    recovery_rate: float
+    label: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "credit_curve", tuple(self.credit_curve))
+        limits.check_fields(self, "recovery_rate")
+        if not 1 <= len(self.credit_curve) <= limits.MAX_QUOTES:
+            raise InputError(("credit_curve",), f"must hold 1 to {limits.MAX_QUOTES} points")
+        first = type(self.credit_curve[0])
+        for index, point in enumerate(self.credit_curve):
+            if type(point) not in _KINDS:
+                raise InputError(("credit_curve", index), "must be a Quote, a HazardPoint or a SurvivalPoint")
+            if type(point) is not first:
+                message = f"is {_KINDS[type(point)]}, but credit_curve[0] is {_KINDS[first]}; give points of one kind"
+                raise InputError(("credit_curve", index), message)
+        if self.quotes:
+            check_quotes(self.quotes, "credit_curve", self.recovery_rate)
+
+    @property
+    def quotes(self) -> tuple[Quote, ...]:
+        """Its points, if they are quotes."""
+        return tuple(point for point in self.credit_curve if isinstance(point, Quote))
+
+
+Name = Firm | Reduced | Quoted | CurveName

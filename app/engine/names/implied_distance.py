@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.names.line_values import LineValues
+from app.engine.market.contracts import Contract
+from app.engine.names.line_legs import legs_today
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.roots import falling_roots
 
@@ -13,22 +14,21 @@ from app.engine.numerics.roots import falling_roots
 class Target(NamedTuple):
     """Protection under the `contract`, with this loss and coupon, is worth `value` today, clean."""
 
-    contract: int
+    contract: Contract
     loss: float
     coupon: float
     value: float = 0.0
 
 
 def implied_distance(
-    lines: LineValues, target: Target, drift: Floats, guess: Floats, *, bounds: tuple[float, float], rough: bool = False
+    target: Target, drift: Floats, guess: Floats, *, bounds: tuple[float, float], rough: bool = False
 ) -> Floats:
     """One distance per drift; NaN where none within `bounds` meets the target."""
-    piece, today = lines.first_piece[target.contract].repeat(len(drift)), np.zeros(len(drift))
 
     def excess(log_distance: Floats) -> Floats:
-        protection, annuity = lines.remaining(piece, today, np.exp(log_distance), drift)
+        protection, annuity = legs_today(target.contract.pieces, np.exp(log_distance), drift).swapaxes(0, 1)
         received = target.loss * protection + max(-target.value, 0)
-        paid = target.coupon * (annuity - lines.rebate[target.contract]) + max(target.value, 0)
+        paid = target.coupon * (annuity - target.contract.rebate) + max(target.value, 0)
         # In logs, because the protection leg spans hundreds of orders of magnitude.
         log_ratio: Floats = np.log(np.maximum(received, 1e-300) / np.maximum(paid, 1e-200))
         return log_ratio

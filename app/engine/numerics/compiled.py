@@ -31,7 +31,9 @@ def _stamp(function: Callable[..., Any]) -> str:
     if module not in _stamps:
         used = {getattr(value, "__module__", None) for value in function.__globals__.values()}
         stamps = "".join(stamp for name, stamp in sorted(_stamps.items()) if name in used)
-        _stamps[module] = hashlib.sha256(_source(__file__) + _source(inspect.getfile(function)) + stamps.encode()).hexdigest()
+        _stamps[module] = hashlib.sha256(
+            _source(__file__) + _source(inspect.getfile(function)) + stamps.encode()
+        ).hexdigest()
     return _stamps[module]
 
 
@@ -61,7 +63,9 @@ class _Cache(caching.FunctionCache):
         name, stamp = self._impl.filename_base, _stamp(function)
         self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
         # What was compiled at installation serves a user who cannot write there.
-        self._installed = caching.IndexDataCacheFile(str(Path(inspect.getfile(function)).parent / "__pycache__"), name, stamp)
+        self._installed = caching.IndexDataCacheFile(
+            str(Path(inspect.getfile(function)).parent / "__pycache__"), name, stamp
+        )
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         found = super().load_overload(sig, target_context)
@@ -74,8 +78,23 @@ class _Cache(caching.FunctionCache):
             super().save_overload(sig, data)
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use. Division by zero gives infinity or NaN, as in NumPy, and a·b + c may be fused."""
-    compiled = numba.njit(function, error_model="numpy", fastmath={"contract"}, nogil=True, no_cfunc_wrapper=True)
+def _compiled(function: Function, *liberties: str, inline: bool = False) -> Function:
+    options = {"error_model": "numpy", "fastmath": {"contract", *liberties}, "no_cfunc_wrapper": True}
+    compiled = numba.njit(function, nogil=True, forceinline=inline, **options)
     compiled._cache = _Cache(function)
     return cast(Function, compiled)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use. Division by zero gives infinity or NaN, as in NumPy, and a·b + c may be fused."""
+    return _compiled(function)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """For a formula inside a loop: a call there would stop the loop from being vectorised."""
+    return _compiled(function, inline=True)
+
+
+def summing_kernel(function: Function) -> Function:
+    """For sums whose order does not matter, so that they can be vectorised."""
+    return _compiled(function, "reassoc", "nsz")

@@ -3,13 +3,14 @@
 The rules include both ends, so a step or kink cannot hide between the last node and a cell's edge.
 """
 
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from app.engine.numerics.arrays import Floats
+from app.engine.numerics.compiled import summing_kernel
 
 # The last two Legendre coefficients measure how far the interpolant is from the integrand. Even at a
 # step or kink, the error of a whole or partial integral is below this share of them over √nodes.
@@ -19,11 +20,10 @@ _TAIL_SHARE = 0.8
 _FALL_MULTIPLE = 8.0
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     nodes: Floats
     weights: Floats
-    #: values @ summary gives the integral, the last two Legendre coefficients and two earlier ones.
+    #: summary @ values gives the integral, the last two Legendre coefficients and two earlier ones.
     summary: Floats
     #: values @ running gives the integral from 0 to each node.
     running: Floats
@@ -36,27 +36,36 @@ def lobatto(count: int) -> Rule:
     """The rule with `count` nodes. One node gives a point value, with no error."""
     if count == 1:
         one = np.ones(1)
-        return Rule(one, one, np.eye(1, 5), np.zeros((1, 1)), one)
+        return Rule(one, one, np.eye(5, 1), np.zeros((1, 1)), one)
     last = np.eye(count)[-1]
     x = np.concatenate(([-1.0], legendre.legroots(legendre.legder(last)), [1.0]))
     to_legendre = np.linalg.inv(legendre.legvander(x, count - 1))
     running = legendre.legvander(x, count) @ legendre.legint(to_legendre, lbnd=-1) / 2
-    weights = to_legendre[0]
+    weights = to_legendre[0].copy()
     gap = max(count // 4, 2)
     tail = to_legendre[[-1, -2, -1 - gap, -2 - gap]] * _TAIL_SHARE / np.sqrt(count)
     return Rule(
         nodes=(x + 1) / 2,
         weights=weights,
-        summary=np.vstack((weights, tail)).T.copy(),
+        summary=np.vstack((weights, tail)),
         running=running.T.copy(),
         barycentric=1 / legendre.legval(x, last),
     )
 
 
-def integral_and_error(values: Floats, rule: Rule) -> tuple[Floats, Floats]:
-    """Integrate along the last axis. `values` has three axes or more, so that the product is stacked."""
-    summary = values @ rule.summary
-    size = np.abs(summary)
-    tail, earlier = size[..., 1] + size[..., 2], size[..., 3] + size[..., 4]
-    discount = np.maximum(np.fmin(_FALL_MULTIPLE * tail / earlier, 1), 1 / len(rule.nodes))
-    return summary[..., 0], tail * discount
+@summing_kernel
+def integrals_and_errors(values: Floats, summary: Floats) -> Floats:
+    """(2, rows): the integral of each row of `values` and its error, by a rule's `summary`."""
+    results = np.empty((2, len(values)))
+    for row in range(len(values)):
+        total = last = second = early = earlier = 0.0
+        for k in range(values.shape[1]):
+            total += summary[0, k] * values[row, k]
+            last += summary[1, k] * values[row, k]
+            second += summary[2, k] * values[row, k]
+            early += summary[3, k] * values[row, k]
+            earlier += summary[4, k] * values[row, k]
+        tail, before = abs(last) + abs(second), abs(early) + abs(earlier)
+        discount = _FALL_MULTIPLE * tail / before if _FALL_MULTIPLE * tail < before else 1.0
+        results[0, row], results[1, row] = total, tail * max(discount, 1 / values.shape[1])
+    return results

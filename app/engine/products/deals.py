@@ -1,24 +1,26 @@
-"""What a caller asks to price, and its resolution into a contract and two numbers per name."""
+"""What a caller asks to price, and its resolution into a contract and a law for each name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self, TypeVar
 
 from app.engine import limits
-from app.engine.errors import InputError, Path, inside
+from app.engine.errors import InputError, Path, field_name, inside
 from app.engine.market import units
-from app.engine.market.contracts import Contract, continuous_contract, standard_contract
-from app.engine.market.rates import Market, years_between
+from app.engine.market.contracts import Contract, continuous_contract, standard_contract, years_to_maturity
+from app.engine.market.rates import Market
 from app.engine.market.schedule import is_coupon_date, standard_maturity
-from app.engine.names.forms import Name, resolve_name
-from app.engine.names.pair import Line, Position
+from app.engine.names.forms import Name
+from app.engine.names.pair import Law, Position
+from app.engine.names.resolution import about_off_curve, has_tenors, resolve_name
 from app.engine.names.results import PricedName
 from app.engine.notices import Notice, Notices
+from app.engine.products.methods import method_for
 from app.engine.products.results import ContractTerms
 
-# A 50Y tenor can end up to a quarter after its fiftieth year.
-_LONGEST_STANDARD_YEARS = 50.3
+Deal = TypeVar("Deal")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +45,32 @@ class Trade:
                 f"give exactly one of maturity_years, tenor and maturity_date; found {' and '.join(given) or 'none'}",
             )
 
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.side == "buyer" else -1.0
+
+    def contract(self, market: Market, path: Path) -> Contract:
+        """Raises InputError; `path` leads to the trade."""
+        if self.maturity_years is not None:
+            market.curve.check_until(self.maturity_years)
+            return continuous_contract(float(self.maturity_years), market.curve)
+        today, field = market.today(), "maturity_date" if self.maturity_date else "tenor"
+        with inside(*path):
+            maturity = self.maturity_date or standard_maturity(today, self.tenor or "", market.roll)
+            if maturity <= today:
+                message = f"the trade has matured, on {maturity}: must be after the valuation date, {today}"
+                raise InputError((field,), message)
+            years = years_to_maturity(today, maturity)
+        market.curve.check_until(years)
+        return standard_contract(maturity, market)
+
+    def notices(self, path: Path) -> Notices:
+        found = units.about_coupon((*path, "spread_bp"), self.spread_bp)
+        if self.maturity_date and not is_coupon_date(self.maturity_date):
+            message = "is not the 20th of March, June, September or December; priced with a short last period"
+            found += (Notice("nonstandard_maturity", field_name((*path, "maturity_date")), message),)
+        return found
+
 
 @dataclass(frozen=True, kw_only=True)
 class Cds:
@@ -55,6 +83,8 @@ class Cds:
     market: Market
 
     name_paths: ClassVar[tuple[Path, Path]] = (("reference",), ("counterparty",))
+    #: How many of the names, from the first, the protection is on.
+    protected: ClassVar[int] = 1
 
     @property
     def names(self) -> tuple[Name, Name]:
@@ -74,13 +104,14 @@ class Basket:
     market: Market
 
     name_paths: ClassVar[tuple[Path, Path]] = (("names", 0), ("names", 1))
+    protected: ClassVar[int] = 2
 
     def with_names(self, names: tuple[Name, Name]) -> Self:
         return replace(self, names=names)
 
 
 @dataclass(frozen=True)
-class Resolved(Position):
+class Resolved(Position[Law]):
     """A deal that has been checked and fitted. Pricing it cannot fail."""
 
     trade: Trade
@@ -107,53 +138,36 @@ class Resolved(Position):
 def resolve(deal: Cds | Basket) -> Resolved:
     """Build the contract and fit the names. Raises InputError."""
     limits.check("correlation", deal.correlation)
-    contract = _contract(deal.trade, deal.market)
-    (first, first_notices), (second, second_notices) = (
-        resolve_name(name, path, deal.market, years=contract.maturity)
+    trade, market = deal.trade, deal.market
+    contract, spread = trade.contract(market, ("trade",)), trade.spread_bp / 1e4
+    first, second = (
+        resolve_name(name, path, market, contract.maturity)
         for name, path in zip(deal.names, deal.name_paths, strict=True)
     )
-    warnings = (
-        *units.about_spread(("trade", "spread_bp"), deal.trade.spread_bp),
-        *units.about_rates(deal.market.curve, contract.maturity),
-        *first_notices,
-        *second_notices,
-    )
-    if deal.trade.maturity_date and not is_coupon_date(deal.trade.maturity_date):
-        message = "is not the 20th of March, June, September or December; priced with a short last period"
-        warnings += (Notice("nonstandard_maturity", "trade.maturity_date", message),)
-    losses = (1 - deal.names[0].recovery_rate, 1 - deal.names[1].recovery_rate)
+    laws = first.law, second.law
+    warnings = trade.notices(("trade",)) + units.about_rates(market.curve, contract.maturity)
+    warnings += units.about_roll(market, bool(trade.tenor) or any(map(has_tenors, deal.names)))
+    warnings += first.warnings + second.warnings
+    for name, law, path in zip(deal.names[: deal.protected], laws, deal.name_paths, strict=False):
+        warnings += about_off_curve(name, law, path, market, contract, spread, trade.sign * trade.notional)
     return Resolved(
         contract=contract,
-        laws=(Line(first.distance_to_default, first.drift), Line(second.distance_to_default, second.drift)),
-        losses=losses,
-        correlation=deal.correlation,
-        spread=deal.trade.spread_bp / 1e4,
-        sign=1.0 if deal.trade.side == "buyer" else -1.0,
-        trade=deal.trade,
-        names=(first, second),
+        laws=laws,
+        losses=(1.0 - deal.names[0].recovery_rate, 1.0 - deal.names[1].recovery_rate),
+        correlation=float(deal.correlation),
+        spread=spread,
+        sign=trade.sign,
+        tolerance=method_for(laws).tolerance(contract),
+        trade=trade,
+        names=(first.priced, second.priced),
         warnings=warnings,
     )
 
 
-def resolve_all(deals: Sequence[Cds | Basket]) -> list[Resolved]:
-    """Resolve each; an InputError's path starts with the deal's index."""
-    resolved = []
+def each(price: Callable[[Deal], Result], deals: Sequence[Deal]) -> list[Result]:
+    """An InputError's path starts with the deal's index."""
+    results = []
     for index, deal in enumerate(deals):
         with inside(index):
-            resolved.append(resolve(deal))
-    return resolved
-
-
-def _contract(trade: Trade, market: Market) -> Contract:
-    if trade.maturity_years is not None:
-        return continuous_contract(trade.maturity_years, market.curve)
-    today = market.valuation_date
-    if today is None:
-        raise InputError(("valuation_date",), "is required with a tenor or maturity_date, like 2026-12-18")
-    with inside("trade"):
-        maturity = trade.maturity_date or standard_maturity(today, trade.tenor or "")
-        if maturity <= today:
-            raise InputError(("maturity_date",), f"the trade has matured: must be after the valuation date, {today}")
-        if years_between(today, maturity) > _LONGEST_STANDARD_YEARS:
-            raise InputError(("maturity_date",), f"must be within 50 years of the valuation date, {today}")
-    return standard_contract(today, maturity, market.curve)
+            results.append(price(deal))
+    return results

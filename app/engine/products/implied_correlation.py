@@ -15,26 +15,40 @@ from app.engine import limits, notices
 from app.engine.errors import InputError
 from app.engine.market.rates import Market
 from app.engine.names.forms import Name
+from app.engine.names.pair import FirstDefault
 from app.engine.notices import Notice
 from app.engine.numerics.roots import bracketed_root
 from app.engine.products.deals import Basket, Resolved, Trade, resolve
+from app.engine.products.methods import method_for
 from app.engine.products.results import ImpliedCorrelation
-from app.engine.wedge.first_default import BasketValue, value_baskets
 
 _LOWEST, _HIGHEST = limits.RANGES["correlation"]
-_SCAN_POINTS, _ZOOMS = 17, 6
+_SCAN_POINTS, _ZOOMS, _POLISHES = 17, 6, 3
+_NEARBY = 0.01
 
 
 class _Scan:
     """The basket's legs at the correlations tried so far."""
 
     def __init__(self, deal: Resolved) -> None:
-        self._deal = deal
-        self.values: dict[float, BasketValue] = {}
+        self._deal, self._method = deal, method_for(deal.laws)
+        self.values: dict[float, FirstDefault] = {}
 
     def add(self, correlations: Iterable[float]) -> None:
-        fresh = sorted(set(correlations) - self.values.keys())
-        self.values.update(zip(fresh, value_baskets([replace(self._deal, correlation=c) for c in fresh]), strict=True))
+        for correlation in set(correlations) - self.values.keys():
+            self.values[correlation] = self._method.rough_first_default(replace(self._deal, correlation=correlation))
+
+    def polish(self, correlation: float) -> tuple[float, float]:
+        """A root of the rough prices, moved to where the accurate one is zero; and that price's error."""
+        slope = (self.price(correlation + _NEARBY) - self.price(correlation - _NEARBY)) / (2 * _NEARBY)
+        for steps_left in reversed(range(_POLISHES)):
+            value = self._method.first_defaults([replace(self._deal, correlation=correlation)])[0]
+            price = value.default - self._deal.spread * value.annuity
+            if abs(price) < max(self._deal.tolerance / 100, value.error / 10) or abs(price) > _NEARBY * abs(slope):
+                break
+            if steps_left:
+                correlation = min(max(correlation - price / slope, _LOWEST), _HIGHEST)
+        return correlation, max(value.error, abs(price))
 
     def price(self, correlation: float) -> float:
         """Past either end of the range, the price at that end."""
@@ -55,7 +69,7 @@ class _Scan:
             best = max(range(len(tried)), key=lambda k: sign * self.fair_spread(tried[k]))
             around = tried[max(best - 1, 0) : best + 2]
             prices = [self.price(correlation) for correlation in around]
-            if zoom == _ZOOMS or len(around) < 3 or max(prices) - min(prices) < self._deal.contract.tolerance:
+            if zoom == _ZOOMS or len(around) < 3 or max(prices) - min(prices) < self._deal.tolerance:
                 break
             self.add(np.linspace(around[0], around[2], 8)[1:-1].tolist())
         return self.fair_spread(tried[best])
@@ -65,7 +79,7 @@ class _Scan:
 
     def roots(self) -> list[float]:
         """Where the price crosses zero, and where it only touches it, as on a plateau at the range's end."""
-        tolerance = self._deal.contract.tolerance
+        tolerance = self._deal.tolerance
 
         def sign(correlation: float) -> float:
             """A price this near zero has no sign to trust."""
@@ -85,7 +99,7 @@ class _Scan:
 def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) -> ImpliedCorrelation:
     """Raises InputError, with the attainable range, if no correlation makes the trade's spread fair."""
     deal = resolve(Basket(trade=trade, names=names, correlation=0.0, market=market))
-    tolerance = deal.contract.tolerance
+    tolerance = deal.tolerance
     scan = _Scan(deal)
     # Even in the wedge's angle, which crowds the points where the spread moves fastest.
     angles = np.linspace(math.asin(_LOWEST), math.asin(_HIGHEST), _SCAN_POINTS)
@@ -101,13 +115,15 @@ def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) 
             f"to {attainable[1]:.4f} bp for correlations from {_LOWEST} to {_HIGHEST}",
         )
 
-    warnings = deal.warnings + notices.about_accuracy(scan.values[correlation].error, tolerance, field="correlation")
+    weak = abs(scan.price(correlation + _NEARBY) - scan.price(correlation - _NEARBY)) < 2 * tolerance
+    correlation, error = scan.polish(correlation)
+    warnings = deal.warnings + notices.about_accuracy(error, tolerance, field="correlation")
     if len(roots) > 1:
         message = (
             f"the spread is fair at each of {', '.join(f'{root:.6f}' for root in roots)}; given is the nearest to 0"
         )
         warnings += (Notice("several_correlations", "correlation", message),)
-    if abs(scan.price(correlation + 0.01) - scan.price(correlation - 0.01)) < 2 * tolerance:
+    if weak:
         message = "the price hardly depends on correlation here: 0.01 either way is as fair, within the tolerance"
         warnings += (Notice("weak_correlation", "correlation", message),)
     return ImpliedCorrelation(correlation, attainable, deal.names, warnings)

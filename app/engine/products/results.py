@@ -208,14 +208,28 @@ class Change:
 
 
 @dataclass(frozen=True)
+class QuoteChange:
+    """What 1 bp on one quote alone does to the trade."""
+
+    tenor: str | None
+    """The quote's tenor, in capitals; null if it was given by `maturity_date`."""
+    maturity_date: date | None
+    """The day on which the quoted contract matures; null without a valuation date."""
+    price: float
+    """Change in the price (for a CDS, the close-out price), in money; positive is good for the side."""
+    cva: float | None = None
+    """For a CDS: change in the CVA, in money."""
+
+
+@dataclass(frozen=True)
 class Risk:
     """Changes for upward moves, each with all else held. Lists follow the order of the names."""
 
     cs01: tuple[Change, Change]
     """For 1 bp on one name, in money. All its quotes rise and it is refitted; an upfront quote moves by
-    what 1 bp on its quoted spread is worth. A name without quotes has its distance moved, drift held, so
-    that its par spread at the trade's maturity rises 1 bp. Holds the other name, recoveries, rates and
-    correlation."""
+    what 1 bp on its quoted spread is worth. Hazard rates, given or implied by survival probabilities, rise
+    by 1 bp / (1 − recovery). Any other name has its distance moved, drift held, so that its par spread at
+    the trade's maturity rises 1 bp. Holds the other name, recoveries, rates and correlation."""
     recovery01: tuple[Change, Change]
     """For 0.01 on one name's recovery, in money. Its quotes are held and refitted; a name without quotes
     keeps its inputs. The backward difference where the higher recovery is not allowed."""
@@ -234,3 +248,6 @@ class Risk:
     """Both names before any move, as priced."""
     warnings: tuple[Notice, ...]
     """Things to look at; empty if there are none."""
+    cs01_by_quote: tuple[tuple[QuoteChange, ...] | None, tuple[QuoteChange, ...] | None] = (None, None)
+    """For each name whose `credit_curve` is quotes: 1 bp on each quote alone, in money and in time order. The
+    backward difference where the higher quote cannot be met. Null for any other name."""

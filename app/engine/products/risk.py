@@ -1,154 +1,101 @@
-"""Sensitivities, each the difference of two full valuations.
+"""Sensitivities, each the difference of two full valuations. They are cheap because they need no fair spreads."""
 
-The valuations are far more accurate than their tolerance, so the differences carry no visible grid noise.
-They are cheap because all the moves are valued in one pass, without fair spreads.
-"""
-
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from app.engine import notices
-from app.engine.errors import InputError, field_name, inside
-from app.engine.market.quotes import Quoted, widened
-from app.engine.names.forms import Name
-from app.engine.names.implied_distance import Target, implied_distance
-from app.engine.names.line_values import LineValues
+from app.engine.errors import field_name
 from app.engine.notices import Notice
 from app.engine.products.deals import Basket, Cds, Resolved, resolve
-from app.engine.products.results import Change, Risk
-from app.engine.wedge.cds_legs import value_cds
-from app.engine.wedge.first_default import value_baskets
-
-_BASIS_POINT = 1e-4
-_PERCENT = 0.01
+from app.engine.products.methods import method_for
+from app.engine.products.moves import Move, Moves
+from app.engine.products.results import Change, QuoteChange, Risk
 
 
-class _Move(NamedTuple):
-    deal: Resolved
-    #: 1 for an upward move, −1 where only the downward one is allowed, 0 where there is none.
-    direction: float
+class _Value(NamedTuple):
+    """In money, but for the error."""
+
+    price: float
+    cva: float | None
+    error: float
 
 
 def cds_risk(cds: Cds) -> Risk:
     """The close-out price's and the CVA's sensitivities. Raises InputError."""
-    base, moves = _moves(cds)
-    deals = [base, *(move.deal for move in moves)]
-    values = value_cds(deals)
+    base = resolve(cds)
     notional = base.trade.notional
-    risk_free = [notional * d.sign * (v.protection - d.spread * v.annuity) for d, v in zip(deals, values, strict=True)]
-    cva = [notional * value.cva for value in values]
-    changes = [
-        Change(
-            move.direction * ((free - loss) - (risk_free[0] - cva[0])) + 0.0,
-            move.direction * (loss - cva[0]) + 0.0,
-        )
-        for move, free, loss in zip(moves, risk_free[1:], cva[1:], strict=True)
-    ]
-    owed = risk_free[0] - notional * base.sign * base.spread * base.contract.rebate
-    lost = base.losses[1] * max(owed, 0)
-    jumps = (
-        Change(notional * base.sign * base.losses[0] - (risk_free[0] - cva[0]), 0.0 - cva[0]),
-        Change(cva[0] - lost, lost - cva[0]),
-    )
-    return _report(cds, base, moves, changes, jumps, [value.error for value in values])
+
+    def values(positions: Sequence[Resolved]) -> list[_Value]:
+        found = []
+        for position, lost in zip(positions, method_for(base.laws).close_outs(positions), strict=True):
+            protection, annuity = position.laws[0].legs(position.contract)
+            risk_free = notional * base.sign * (position.losses[0] * protection - base.spread * annuity)
+            cva = notional * position.losses[1] * max(lost.exposure, 0.0)
+            found.append(_Value(risk_free - cva, cva, lost.error))
+        return found
+
+    def jumps(now: _Value) -> tuple[Change, Change]:
+        cva = now.cva or 0.0
+        lost = base.losses[1] * max(now.price + cva - notional * base.sign * base.spread * base.contract.rebate, 0)
+        return Change(notional * base.sign * base.losses[0] - now.price, 0.0 - cva), Change(cva - lost, lost - cva)
+
+    return _risk(cds, base, values, jumps)
 
 
 def basket_risk(basket: Basket) -> Risk:
     """The first-to-default price's sensitivities. Raises InputError."""
-    base, moves = _moves(basket)
-    values = value_baskets([base, *(move.deal for move in moves)])
+    base = resolve(basket)
     signed_notional = base.trade.notional * base.sign
-    prices = [signed_notional * (value.default - base.spread * value.annuity) for value in values]
-    changes = [
-        Change(move.direction * (price - prices[0]) + 0.0) for move, price in zip(moves, prices[1:], strict=True)
-    ]
-    first, second = (Change(signed_notional * loss - prices[0]) for loss in base.losses)
-    return _report(basket, base, moves, changes, (first, second), [value.error for value in values])
+
+    def values(positions: Sequence[Resolved]) -> list[_Value]:
+        legs = method_for(base.laws).first_defaults(positions)
+        return [_Value(signed_notional * (leg.default - base.spread * leg.annuity), None, leg.error) for leg in legs]
+
+    def jumps(now: _Value) -> tuple[Change, Change]:
+        first, second = (Change(signed_notional * loss - now.price) for loss in base.losses)
+        return first, second
+
+    return _risk(basket, base, values, jumps)
 
 
-def _report(
+def _risk(
     deal: Cds | Basket,
     base: Resolved,
-    moves: list[_Move],
-    changes: list[Change],
-    jumps: tuple[Change, Change],
-    errors: list[float],
+    values: Callable[[Sequence[Resolved]], list[_Value]],
+    jumps: Callable[[_Value], tuple[Change, Change]],
 ) -> Risk:
-    message = "no distance to default raises this name's par spread by 1 bp, so its cs01 is given as 0"
-    unmoved = [
-        Notice("no_cs01", field_name(path), message)
-        for path, move in zip(deal.name_paths, moves[:2], strict=True)
-        if not move.direction
-    ]
+    moves = Moves(deal, base)
+    spreads, recoveries = (moves.spread(0), moves.spread(1)), (moves.recovery(0), moves.recovery(1))
+    rates, correlation, by_quote = moves.rates(), moves.correlation(), (moves.by_quote(0), moves.by_quote(1))
+    every = [*spreads, *recoveries, rates, correlation, *(move for rows in by_quote for _, move in rows or ())]
+    positions = [base, *(move.position for move in every if move.position is not base)]
+    valued = dict(zip(map(id, positions), values(positions), strict=True))
+    now, errors = valued[id(base)], [value.error for value in valued.values()]
+
+    def change(move: Move) -> Change:
+        moved = valued[id(move.position)]
+        cva = None if moved.cva is None or now.cva is None else move.direction * (moved.cva - now.cva) + 0.0
+        return Change(move.direction * (moved.price - now.price) + 0.0, cva)
+
+    unmoved = [path for path, move in zip(deal.name_paths, spreads, strict=True) if not move.direction]
+    tables: list[tuple[QuoteChange, ...] | None] = []
+    for path, rows in zip(deal.name_paths, by_quote, strict=True):
+        unmoved += [(*path, "credit_curve", dated.position) for dated, move in rows or () if not move.direction]
+        changes = (QuoteChange(d.tenor, d.maturity_date, **vars(change(move))) for d, move in rows or ())
+        tables.append(tuple(changes) or None)
+    message = "cannot be priced with its spread 1 bp higher or lower, so its cs01 is given as 0"
     return Risk(
-        cs01=(changes[0], changes[1]),
-        recovery01=(changes[2], changes[3]),
-        jump_to_default=jumps,
-        ir01=changes[4],
-        correlation01=changes[5],
+        cs01=(change(spreads[0]), change(spreads[1])),
+        recovery01=(change(recoveries[0]), change(recoveries[1])),
+        jump_to_default=jumps(now),
+        ir01=change(rates),
+        correlation01=change(correlation),
         error_estimate=base.trade.notional * (errors[0] + max(errors[1:])),
         names=base.names,
-        warnings=(*base.warnings, *unmoved, *notices.about_accuracy(max(errors), base.contract.tolerance)),
+        warnings=(
+            *base.warnings,
+            *(Notice("no_cs01", field_name(path), message) for path in unmoved),
+            *notices.about_accuracy(max(errors), base.tolerance),
+        ),
+        cs01_by_quote=(tables[0], tables[1]),
     )
-
-
-def _moves(deal: Cds | Basket) -> tuple[Resolved, list[_Move]]:
-    """The deal, then moved in each name's spread, each name's recovery, the rates and the correlation."""
-    base = resolve(deal)
-
-    def rates(direction: float) -> Cds | Basket:
-        return replace(deal, market=replace(deal.market, curve=deal.market.curve.shifted(direction * _BASIS_POINT)))
-
-    def correlation(direction: float) -> Cds | Basket:
-        return replace(deal, correlation=_stepped(deal.correlation, direction))
-
-    spreads = (_spread_move(deal, base, 0), _spread_move(deal, base, 1))
-    recoveries = (_recovery_move(deal, 0), _recovery_move(deal, 1))
-    return base, [*spreads, *recoveries, _up_or_else_down(rates), _up_or_else_down(correlation)]
-
-
-def _stepped(value: float, direction: float) -> float:
-    # Rounded, so that 0.989 + 0.01 is the limit 0.999 and not just over it.
-    return round(value + direction * _PERCENT, 15)
-
-
-def _up_or_else_down(moved: Callable[[float], Cds | Basket]) -> _Move:
-    with suppress(InputError):
-        return _Move(resolve(moved(1.0)), 1.0)
-    return _Move(resolve(moved(-1.0)), -1.0)
-
-
-def _with_name(deal: Cds | Basket, k: int, change: Callable[[], Name]) -> Cds | Basket:
-    with inside(*deal.name_paths[k]):
-        name = change()
-    return deal.with_names((name, deal.names[1]) if k == 0 else (deal.names[0], name))
-
-
-def _recovery_move(deal: Cds | Basket, k: int) -> _Move:
-    name = deal.names[k]
-    return _up_or_else_down(
-        lambda direction: _with_name(
-            deal, k, lambda: replace(name, recovery_rate=_stepped(name.recovery_rate, direction))
-        )
-    )
-
-
-def _spread_move(deal: Cds | Basket, base: Resolved, k: int) -> _Move:
-    name = deal.names[k]
-    if isinstance(name, Quoted):
-        return _up_or_else_down(lambda direction: _with_name(deal, k, lambda: widened(name, deal.market, direction)))
-    priced, lines = base.names[k], LineValues([base.contract])
-    distance, drift = np.array([priced.distance_to_default]), np.array([priced.drift])
-    with np.errstate(all="ignore"):
-        protection, annuity = lines.today(np.array([0]), distance, drift)
-        target = Target(0, base.losses[k], float(base.losses[k] * protection[0] / annuity[0]) + _BASIS_POINT)
-        bounds = (1e-6 * min(priced.distance_to_default, 1), priced.distance_to_default)
-        moved = float(implied_distance(lines, target, drift, distance, bounds=bounds)[0])
-    if not (moved > 0 and annuity[0] > 0):
-        return _Move(base, 0.0)
-    nearer = base.laws[k]._replace(distance=moved)
-    return _Move(replace(base, laws=(nearer, base.laws[1]) if k == 0 else (base.laws[0], nearer)), 1.0)

@@ -6,63 +6,81 @@ interpolant, so V need not be monotone. The integrand vanishes there, which make
 insensitive to a small error in the zero.
 """
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
+from app.engine.numerics.compiled import kernel, summing_kernel
 from app.engine.numerics.lobatto import Rule
 
 
-class Sampled(NamedTuple):
-    #: (rows, ny) each.
-    protection: Floats
-    annuity: Floats
-    #: (rows, 3, ny): the running integrals of both legs, and the density with its Jacobian.
-    integrals: Floats
+@summing_kernel
+def _zero(values: Floats, node: int, share: float, rule: Rule, basis: Floats) -> tuple[float, float]:
+    """Fill `basis` one Newton step on from `share` of the way past `node`.
 
-
-def positive_part(sampled: Sampled, sign: Floats, spread: Floats, rule: Rule) -> Floats:
-    """∫ max(V, 0), ∫ A where V > 0, and the error left by the zeros' positions: (3, spreads, rows).
-
-    V is sign·(protection − spread·annuity), with `sign` per row and `spread` (spreads, rows).
+    Returns the scale that makes it the Lagrange basis there, and the area under V that is still missed.
     """
-    buyer_value = sampled.protection - spread[:, :, None] * sampled.annuity
-    gains = buyer_value > 0
-    # Integrate where the buyer gains; the seller's part is the rest.
-    totals = sampled.integrals[:, :, -1].T[:, None] * (gains[:, :, -1] - (sign < 0) * 1.0)
-    totals[2] = 0
-
-    line, node = np.divmod((gains[:, :, 1:] != gains[:, :, :-1]).ravel().nonzero()[0], len(rule.nodes) - 1)
-    if len(line):
-        row = line % len(sign)
-        values = buyer_value.reshape(spread.size, -1)[line]
-        around = np.array((node, node + 1))
-        ends = values[np.arange(len(line)), around]
-        # ln(protection / premium) is nearer to a straight line than their difference is.
-        log_ratio = np.log1p(ends / (spread.ravel()[line] * sampled.annuity[row, around]))
-        before, after = np.where(np.isfinite(log_ratio[0] - log_ratio[1]), log_ratio, ends)
-        basis, miss = _zero(values, before / (before - after), rule.nodes[node], rule.nodes[node + 1], rule)
-        at_zero = np.einsum("ijk,ik->ji", sampled.integrals[row], basis)
-        at_zero[:2] *= np.where(ends[0] > 0, 1.0, -1.0)
-        at_zero[2] = np.abs(at_zero[2]) * miss
-        slots = line + np.arange(0, totals.size, spread.size)[:, None]
-        totals += np.bincount(slots.ravel(), at_zero.ravel(), totals.size).reshape(totals.shape)
-    totals[0] -= spread * totals[1]
-    totals[1] *= sign
-    return totals
-
-
-def _zero(values: Floats, share: Floats, left: Floats, right: Floats, rule: Rule) -> tuple[Floats, Floats]:
-    """The Lagrange basis one Newton step on from `share` of each bracket, and the area under V still missed."""
-    gap = right - left
+    left, gap = rule.nodes[node], rule.nodes[node + 1] - rule.nodes[node]
+    scale = value = step = 0.0
     for _ in range(2):
         # Barycentric interpolation divides by the distance to each node.
-        share = np.fmin(np.fmax(share, 1e-9), 1 - 1e-9)
-        inverse = 1 / ((left + gap * share)[:, None] - rule.nodes)
-        basis = inverse * rule.barycentric
-        scale = np.einsum("ij->i", basis)
-        value = np.einsum("ij,ij->i", basis, values) / scale
-        step = value * scale / np.einsum("ij,ij,ij->i", basis, inverse, value[:, None] - values)
-        share = share - step / gap
-    return basis / scale[:, None], np.abs(value) * np.fmin(np.abs(step), gap)
+        share = min(share, 1 - 1e-9) if share > 1e-9 else 1e-9
+        point, total, weighted = left + gap * share, 0.0, 0.0
+        for j in range(len(values)):
+            basis[j] = 1 / (point - rule.nodes[j])
+            total += basis[j] * rule.barycentric[j]
+            weighted += basis[j] * rule.barycentric[j] * values[j]
+        scale, value, slope = 1 / total, weighted / total, 0.0
+        for j in range(len(values)):
+            slope += basis[j] * basis[j] * rule.barycentric[j] * (value - values[j])
+            basis[j] *= rule.barycentric[j]
+        step = weighted / slope
+        share -= step / gap
+    return scale, abs(value) * (abs(step) if abs(step) < gap else gap)
+
+
+@summing_kernel
+def _at_zero(running: Floats, weight: Floats, row: int, basis: Floats) -> tuple[float, float, float]:
+    protection = annuity = density = 0.0
+    for j in range(len(basis)):
+        protection += basis[j] * running[row, 0, j]
+        annuity += basis[j] * running[row, 1, j]
+        density += basis[j] * weight[row, j]
+    return protection, annuity, density
+
+
+@kernel
+def positive_part(
+    legs: Floats, running: Floats, weight: Floats, row_weight: Floats, spread: float, sign: float, rule: Rule
+) -> tuple[float, float, Floats]:
+    """∫ max(V, 0) and ∫ A where V > 0, summed by `row_weight`; then, by row, the first and its zeros' error.
+
+    V is sign·(protection − spread·annuity). `legs` has those two, (rows, 2, ny), and `running` their integrals.
+    """
+    count, ny = weight.shape
+    rows, values, basis = np.zeros((2, count)), np.empty(ny), np.empty(ny)
+    whole_value = whole_annuity = 0.0
+    for row in range(count):
+        if not row_weight[row]:
+            continue
+        for j in range(ny):
+            values[j] = legs[row, 0, j] - spread * legs[row, 1, j]
+        # Integrate where the buyer gains; the seller's part is the rest.
+        last = (1.0 if values[-1] > 0 else 0.0) - (1.0 if sign < 0 else 0.0)
+        protection, annuity = last * running[row, 0, -1], last * running[row, 1, -1]
+        for j in range(ny - 1):
+            if (values[j] > 0) != (values[j + 1] > 0):
+                # ln(protection / premium) is nearer to a straight line than their difference is.
+                before = math.log(legs[row, 0, j] / (spread * legs[row, 1, j]))
+                after = math.log(legs[row, 0, j + 1] / (spread * legs[row, 1, j + 1]))
+                if not math.isfinite(before - after):
+                    before, after = values[j], values[j + 1]
+                scale, miss = _zero(values, j, before / (before - after), rule, basis)
+                at_zero, direction = _at_zero(running, weight, row, basis), scale if values[j] > 0 else -scale
+                protection, annuity = protection + direction * at_zero[0], annuity + direction * at_zero[1]
+                rows[1, row] += abs(scale * at_zero[2]) * miss
+        rows[0, row] = protection - spread * annuity
+        whole_value += row_weight[row] * rows[0, row]
+        whole_annuity += row_weight[row] * sign * annuity
+    return whole_value, whole_annuity, rows

@@ -1,143 +1,118 @@
-"""Adaptive integration against the joint density, for many regions at once.
+"""Adaptive integration against the joint density.
 
-Each round estimates every cell's error across y and every panel's error along t. A region within its
-goal leaves; the others halve their worst cells and panels. No step mixes two regions' numbers.
+Each round estimates every cell's error across y and every panel's error along t, and halves the worst.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.numerics.arrays import Flags, Floats, Ints
-from app.engine.numerics.lobatto import integral_and_error
-from app.engine.wedge.cells import REGION, Mesh, Nodes, panel_openers, panel_order, split
+from app.engine.numerics.arrays import Flags, Floats, Records
+from app.engine.numerics.compiled import kernel
+from app.engine.numerics.lobatto import integrals_and_errors
+from app.engine.wedge.cells import Mesh, Nodes
 
 MAX_ROUNDS = 16
-# A region stops growing at this many nodes, or at twice its first count if that is more.
+# An integral stops growing at this many nodes, or at twice its first count if that is more.
 MAX_NODES = 300_000
-# Regions that hold more nodes than this between them go on in two halves, which bounds memory.
-_WORKING_NODES = 250_000
-# Nodes sampled per NumPy call: more would spill out of a core's cache.
-_BLOCK_NODES = 24_000
+
+#: Gives arrays with a row for each row of nodes. They are kept for as long as their cell is.
+Sampler = Callable[[Nodes], tuple[Floats, ...]]
 
 
-class Rows(NamedTuple):
-    """The integrals across y, of several functions, in each cell."""
+class Quadrature:
+    """The cells of one integral, in order of panel, and their samples."""
 
-    #: (cells, functions, nt)
-    values: Floats
-    #: (cells, functions): what a unit of error in each function costs.
-    cost: Floats
-    #: (cells, nt): the cost of the errors made across y.
-    error: Floats
-
-
-class Integrand(Protocol):
-    functions: int
-
-    def sample(self, nodes: Nodes) -> tuple[Floats, ...]:
-        """Arrays, one row per cell, that are kept for as long as the cell is."""
-
-    def across(self, region: Ints, samples: Sequence[Floats]) -> Rows:
-        """Integrate across y. Each call has all the cells of the regions in it."""
-
-
-@dataclass(frozen=True)
-class Integrals:
-    #: (regions, functions)
-    values: Floats
-    #: Per region, the estimated cost of the rules' errors.
-    error: Floats
-
-
-class _Work(NamedTuple):
-    """Some regions' cells: those already sampled, their samples, and the fresh ones."""
-
-    round: int
-    kept: Floats
-    samples: Sequence[Floats]
-    fresh: Floats
-
-    def only(self, regions: Flags) -> "_Work":
-        kept, fresh = (regions[cells[:, REGION].astype(np.intp)] for cells in (self.kept, self.fresh))
-        return _Work(self.round, self.kept[kept], [sample[kept] for sample in self.samples], self.fresh[fresh])
-
-
-def integrate(geometry: Mesh, integrand: Integrand, goal: Floats) -> Integrals:
-    """Refine each region until its error is within its `goal`, or until a limit on work stops it."""
-    return _Refinement(geometry, integrand, goal).run()
-
-
-class _Refinement:
-    def __init__(self, geometry: Mesh, integrand: Integrand, goal: Floats) -> None:
-        self._mesh, self._integrand = geometry, integrand
+    def __init__(self, mesh: Mesh, sample: Sampler, goal: float) -> None:
+        self._mesh, self._sample, self._rounds = mesh, sample, 1
         # Refining cannot get below the noise of the kernel, which is large for a name a hair from its barrier.
-        self._goal = np.maximum(goal, geometry.kernel_error / 10)
-        self._cell_nodes = geometry.layout.time_nodes * geometry.layout.distance_nodes
-        first_size = np.bincount(geometry.first_cells[:, REGION].astype(np.intp), minlength=len(goal))
-        self._most_cells = np.maximum(2 * first_size, MAX_NODES // self._cell_nodes)
-        self._result = Integrals(np.zeros((len(goal), integrand.functions)), np.zeros(len(goal)))
+        self._goal = max(goal, mesh.kernel.error / 10)
+        self._cells = mesh.first_cells
+        self._most_cells = max(2 * len(self._cells), MAX_NODES // (mesh.layout.time_nodes * mesh.layout.distance_nodes))
+        self.samples = sample(mesh.nodes(self._cells))
+        #: The estimated cost of the rules' errors, as last judged.
+        self.error = 0.0
 
-    def run(self) -> Integrals:
-        first = self._mesh.first_cells
-        pending = [_Work(1, first[:0], [], first)] if len(first) else []
-        while pending:
-            work = pending.pop()
-            if (len(work.kept) + len(work.fresh)) * self._cell_nodes > _WORKING_NODES:
-                present = np.unique(work.fresh[:, REGION])
-                if len(present) > 1:
-                    early = np.arange(len(self._goal)) < present[len(present) // 2]
-                    pending += [work.only(early), work.only(~early)]
-                    continue
-            if following := self._round(work):
-                pending.append(following)
-        return self._result
+    def refine(self, values: Floats, cost: Floats, errors: Floats) -> bool:
+        """Judge the integrals across y, (functions, rows). True if cells were halved.
 
-    def _sampled(self, work: _Work) -> tuple[Floats, Sequence[Floats]]:
-        """All the cells in panel order, and their samples."""
-        block = max(_BLOCK_NODES // self._cell_nodes, 1)
-        parts: list[Sequence[Floats]] = [work.samples] if work.samples else []
-        for start in range(0, len(work.fresh), block):
-            parts.append(self._integrand.sample(self._mesh.nodes(work.fresh[start : start + block])))
-        samples = parts[0] if len(parts) == 1 else [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
-        if work.round == 1:
-            return work.fresh, samples
-        cells = np.concatenate((work.kept, work.fresh))
-        order = panel_order(cells)
-        return cells[order], [sample[order] for sample in samples]
+        A unit of error in each function has its `cost`, and `errors` is the cost of those made across y in each row.
+        """
+        cells, layout = self._cells, self._mesh.layout
+        self.error, of_panel, of_cell = _judge(cells, values, cost, errors, layout.time.summary)
+        if not self.error > self._goal or len(cells) >= self._most_cells or self._rounds == MAX_ROUNDS:
+            return False
+        # Cells and panels number at most twice the cells, so something is always above this share.
+        share = max(self._goal, self.error / 10) / (2 * len(cells))
+        along, across = of_panel > share, of_cell > share
+        kept, fresh = ~along & ~across, _split(cells, across, along)
+        cells = np.concatenate((cells[kept], fresh))
+        order = np.lexsort([cells[field] for field in ("u0", "v1", "v0", "end", "piece")])
+        old_rows = kept.repeat(layout.time_nodes)
+        rows = (order[:, None] * layout.time_nodes + np.arange(layout.time_nodes)).ravel()
+        parts = zip(self.samples, self._sample(self._mesh.nodes(fresh)), strict=True)
+        self.samples = tuple(np.concatenate((old[old_rows], new))[rows] for old, new in parts)
+        self._cells, self._rounds = cells[order], self._rounds + 1
+        return True
 
-    def _round(self, work: _Work) -> _Work | None:
-        """Record the integrals as they now stand, and return what needs more work."""
-        cells, samples = self._sampled(work)
-        count, rule = len(self._goal), self._mesh.layout.time
-        region = cells[:, REGION].astype(np.intp)
-        opens = panel_openers(cells)
-        first = opens.nonzero()[0]
-        rows = self._integrand.across(region, samples)
-        # Panels are judged on the sum of their cells: a kink that crosses from one cell into the next is
-        # not smooth in either.
-        values, errors = integral_and_error(np.add.reduceat(rows.values, first), rule)
-        panel_error = (errors * rows.cost[first]).sum(axis=1)
-        cell_error = (rows.error * rule.weights).sum(axis=1)
-        error = np.bincount(region[first], panel_error, count) + np.bincount(region, cell_error, count)
-        self._result.values[region] = 0
-        np.add.at(self._result.values, region[first], values)
-        self._result.error[region] = error[region]
 
-        size = np.bincount(region, minlength=count)
-        unfinished = ((error > self._goal) & (size < self._most_cells))[region]
-        if work.round == MAX_ROUNDS or not unfinished.any():
-            return None
-        # Cells and panels number at most 2·size, so something is always above this share.
-        share = (np.maximum(self._goal, error / 10) / np.maximum(2 * size, 1))[region]
-        along = unfinished & (panel_error[opens.cumsum() - 1] > share)
-        across = unfinished & (cell_error > share)
-        kept = unfinished & ~along & ~across
-        return _Work(
-            work.round + 1,
-            cells[kept],
-            [sample[kept] for sample in samples],
-            split(cells, across, along),
-        )
+class Integrals(NamedTuple):
+    values: Floats
+    #: The estimated cost of the rules' errors.
+    error: float
+
+
+def integrate(mesh: Mesh, payoffs: Callable[[Nodes], Floats], cost: Floats, goal: float) -> Integrals:
+    """Integrate smooth payoffs, (functions, rows, ny or 1), until the cost of their errors is within `goal`."""
+
+    def sample(nodes: Nodes) -> tuple[Floats, ...]:
+        weighted = payoffs(nodes) * nodes.weight
+        results = integrals_and_errors(weighted.reshape(-1, weighted.shape[2]), mesh.layout.distance.summary)
+        values, errors = results.reshape(2, len(cost), -1)
+        return values.T, cost @ errors
+
+    if not len(mesh.first_cells):
+        return Integrals(np.zeros(len(cost)), 0.0)
+    quadrature = Quadrature(mesh, sample, goal)
+    while quadrature.refine(values := quadrature.samples[0].T.copy(), cost, quadrature.samples[1]):
+        pass
+    along_time = values.reshape(len(cost), -1, mesh.layout.time_nodes) @ mesh.layout.time.weights
+    return Integrals(along_time.sum(axis=1), quadrature.error)
+
+
+@kernel
+def _judge(cells: Records, values: Floats, cost: Floats, errors: Floats, rule: Floats) -> tuple[float, Floats, Floats]:
+    """The whole error, that of each cell's panel along t, and that of each cell across y.
+
+    A panel is judged on the sum of its cells: a kink that crosses from one cell into the next is not smooth in either.
+    """
+    nt, total, first = rule.shape[1], 0.0, 0
+    of_panel, of_cell, sums = np.zeros(len(cells)), np.zeros(len(cells)), np.zeros((len(cost), nt))
+    for c in range(len(cells)):
+        for i in range(nt):
+            of_cell[c] += errors[c * nt + i] * rule[0, i]
+            for function in range(len(cost)):
+                sums[function, i] += values[function, c * nt + i]
+        total += of_cell[c]
+        if cells[c].u1 == 1:
+            panel, error = integrals_and_errors(sums, rule), 0.0
+            for function in range(len(cost)):
+                error += cost[function] * panel[1, function]
+            of_panel[first : c + 1] = error
+            total, first = total + error, c + 1
+            sums[:] = 0.0
+    return total, of_panel, of_cell
+
+
+def _split(cells: Records, across: Flags, along: Flags) -> Records:
+    """The cells that replace those to be halved across y, along t, or both."""
+    narrowed = np.concatenate((_halve(cells, across, "u0", "u1"), cells[along & ~across]))
+    shortened = np.concatenate((along[across], along[across], along[along & ~across]))
+    return np.concatenate((narrowed[~shortened], _halve(narrowed, shortened, "v0", "v1")))
+
+
+def _halve(cells: Records, chosen: Flags, start: str, end: str) -> Records:
+    first, second = cells[chosen], cells[chosen]
+    first[end] = second[start] = (first[start] + first[end]) / 2
+    return np.concatenate((first, second))

@@ -1,0 +1,118 @@
+"""What remains of a CDS when its counterparty defaults, summed over the grid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.engine.grid import weights
+from app.engine.grid.passage import Pair, steps_for
+from app.engine.grid.positive_part import positive_part
+from app.engine.grid.refinement import Solution, space_of
+from app.engine.grid.weights import Integral
+from app.engine.names.pair import Exposed, Law, Lost, Position, settled
+from app.engine.names.remaining import Points, before_maturity, lost_at_default
+from app.engine.numerics.arrays import Floats
+from app.engine.numerics.steps import Steps
+
+#: An annuity's tolerance is ten times a price's.
+LEAST_SPREAD_COST = 0.1
+
+
+class Stakes:
+    """What a position stands to lose at each point of one mesh. A finer mesh has shorter cells in time too."""
+
+    def __init__(self, position: Position[Law], steps: Steps, mesh: int) -> None:
+        contract, self._space, self._sign = position.contract, space_of(mesh), position.sign
+        cuts = np.append(contract.pieces["end"], before_maturity(steps, contract, 2 + mesh))
+        self.cells, parent = steps.cut(cuts, max(mesh, 1))
+        points = Points.of(self.cells, contract)
+        protected, accrued, unpaid = (payoff[:, None] for payoff in points.payoffs)
+        self.integral = Integral(position.laws[1], steps, self.cells, parent)
+        legs = lost_at_default(position.laws[0], points, self._space)
+        legs[:, 0] *= position.losses[0]
+        legs[:, 1] = unpaid - legs[:, 1]
+        #: The protection, and the annuity less the premium accrued by then, which is paid whichever name defaults.
+        self.lost = np.array((legs[:, 0], legs[:, 1] - accrued))
+        # After maturity a last coupon may be pending, but there is no contract to close out.
+        self._legs = legs * (protected > 0)[:, :, None]
+
+    def exposed(self, spread: float) -> Floats:
+        """(2, points, nodes): the exposure, and the annuity where there is any."""
+        return positive_part(self._legs, spread, self._sign, self._space.mesh.cuts, self._space.mesh.weights)
+
+
+class GridCloseOut:
+    def __init__(self, position: Position[Law], steps: Steps) -> None:
+        self._position, self._stakes = position, dict[int, Stakes]()
+        self.solution = Solution(Pair(position.laws, position.correlation), steps)
+        self.error = 0.0
+        self._sum()
+
+    def stakes(self, mesh: int) -> Stakes:
+        if mesh not in self._stakes:
+            self._stakes[mesh] = Stakes(self._position, self.solution.steps, mesh)
+        return self._stakes[mesh]
+
+    def _sum(self) -> None:
+        stakes = self.stakes(self.solution.level.mesh)
+        self._masses = stakes.integral.masses(self.solution.extrapolated()[0][1]).ravel()
+        self.lost_protection, self.lost_annuity = (stakes.lost.reshape(2, -1) @ self._masses).tolist()
+
+    def exposed(self, spread: float) -> Exposed:
+        payoffs = self.stakes(self.solution.level.mesh).exposed(spread)
+        value, annuity = (payoffs.reshape(2, -1) @ self._masses).tolist()
+        return Exposed(spread, value, annuity, payoffs[0])
+
+    def refine(self, exposures: Sequence[Exposed]) -> bool:
+        position, solution = self._position, self.solution
+        # The fair spreads lie close together, so one stands for both.
+        judged = exposures[:2]
+
+        def answers(mesh: int, laws: Floats) -> Floats:
+            """For each spread: the two legs that the default takes away, and the CVA."""
+            stakes = self.stakes(mesh)
+            exposed = [e.detail if mesh == solution.level.mesh else stakes.exposed(e.spread)[0] for e in judged]
+            masses = stakes.integral.masses(laws[..., 1, :, :, :])
+            sums = (
+                masses.reshape(*masses.shape[:-2], -1)
+                @ np.array((*stakes.lost, *exposed)).reshape(2 + len(judged), -1).T
+            )
+            costs = [(1, max(e.spread, LEAST_SPREAD_COST), position.losses[1]) for e in judged]
+            terms: Floats = sums[..., [(0, 1, 2 + k) for k in range(len(judged))]] * costs
+            return terms
+
+        floor = weights.floor(solution.pair, solution.steps, position.contract, position.spread)
+        refined = solution.refine(answers, position.tolerance, floor)
+        self.error = float(solution.errors.max())
+        if refined:
+            self._sum()
+        return refined
+
+
+def shared_steps(positions: Sequence[Position[Law]]) -> Steps:
+    pairs = [Pair(position.laws, position.correlation) for position in positions]
+    return steps_for(pairs, np.array([positions[0].contract.end]))
+
+
+def close_out(position: Position[Law]) -> GridCloseOut:
+    return GridCloseOut(position, shared_steps([position]))
+
+
+def close_outs(positions: Sequence[Position[Law]]) -> list[Lost]:
+    """The first sets the level. The others differ from it by what the two coarser runs say, where errors cancel."""
+    first = GridCloseOut(positions[0], shared_steps(positions))
+    base, (mesh, _), steps = settled(first, positions[0].spread), first.solution.level, first.solution.steps
+
+    def rough(position: Position[Law], solution: Solution, stakes: Stakes) -> Floats:
+        """(2, 3): the values, and their corrections."""
+        masses = stakes.integral.masses(np.array(solution.extrapolated(2))[:, 1]).reshape(2, -1)
+        sums: Floats = masses @ np.array((*stakes.lost, stakes.exposed(position.spread)[0])).reshape(3, -1).T
+        return sums
+
+    unmoved, found = rough(positions[0], first.solution, first.stakes(mesh)), [base]
+    for position in positions[1:]:
+        solution = Solution(Pair(position.laws, position.correlation), steps, first.solution.level)
+        change, correction = rough(position, solution, Stakes(position, steps, mesh)) - unmoved
+        protection, annuity, exposure = (base[:3] + change).tolist()
+        found.append(Lost(protection, annuity, exposure, max(base.error, abs(float(correction[2])))))
+    return found

@@ -1,0 +1,53 @@
+"""The joint law of two defaults, summed over the grid."""
+
+import numpy as np
+
+from app.engine.grid import weights
+from app.engine.grid.passage import AT_END, Pair, steps_ending, steps_for
+from app.engine.grid.refinement import Solution
+from app.engine.grid.weights import Integral
+from app.engine.names.pair import JointLaw, Law
+from app.engine.names.remaining import STAGES
+from app.engine.numerics.arrays import Floats
+
+JOINT_TOLERANCES = (1e-6, 1e-3)
+# That of a density, per year.
+_DENSITY_TOLERANCE = 1e-5
+# What capping a barrier, or flooring a hazard rate, can add to both names' default.
+_SPURIOUS = 2e-9
+
+
+def joint_law(laws: tuple[Law, Law], correlation: float, years: Floats) -> JointLaw:
+    pair = Pair(laws, correlation)
+    steps = steps_for([pair], years, pointwise=True)
+    solution, ending = Solution(pair, steps), steps_ending(steps, years)
+    integrals = [Integral(law, steps, *steps.cut(years, 2)) for law in laws]
+    default, survival, density = (
+        np.column_stack([getattr(law, quantity)(years) for law in laws])
+        for quantity in ("default_probability", "survival", "default_density")
+    )
+
+    def answers(_: int, law: Floats) -> Floats:
+        """By horizon: each name's chance of defaulting first; then each one's density of that."""
+        alive = law.sum(axis=-1, keepdims=True)
+        first = [
+            integral.masses(alive[..., k, :, :, :])[..., 0].cumsum(axis=-1) for k, integral in enumerate(integrals)
+        ]
+        at_horizon = np.moveaxis(alive[..., ending, AT_END, 0], -2, -1)
+        by_horizon = np.stack(first, axis=-1)[..., 2 * STAGES * (ending + 1) - 1, :]
+        return np.concatenate((by_horizon, density * at_horizon), axis=-2)
+
+    floor, least = weights.floor(pair, steps), np.minimum(default, survival).min(axis=1)
+    # The covariance cannot be further than `least` from its true value.
+    allowed = JOINT_TOLERANCES[1] * np.sqrt(default * survival).prod(axis=1)
+    goal = np.where(least > allowed, np.minimum(allowed, JOINT_TOLERANCES[0] - floor), JOINT_TOLERANCES[0] - floor)
+    goals = np.concatenate((np.maximum(goal, _SPURIOUS), _DENSITY_TOLERANCE * np.maximum(density.max(axis=1), 1)))
+    while solution.refine(answers, goals):
+        pass
+
+    law, errors = solution.extrapolated()[0], solution.errors[: len(years)]
+    first = np.clip(answers(0, law)[: len(years)], 0, default)
+    both = np.clip((default - first).sum(axis=1), np.maximum(default.sum(axis=1) - 1, 0), default.min(axis=1))
+    covariance_error = np.minimum(errors + _SPURIOUS + (floor if floor > 1e-7 else 0), least)
+    alive = law[:, ending, AT_END].sum(axis=-1).T
+    return JointLaw(first, alive, both, errors + floor, both - default.prod(axis=1), covariance_error)

@@ -1,0 +1,96 @@
+"""The value of a position at given times, as a function of its reference's distance."""
+
+import math
+
+import numpy as np
+
+from app.engine.grid.march import march_alone
+from app.engine.grid.passage import Pair, first_masses, schedule_of
+from app.engine.grid.positive_part import positive_part
+from app.engine.grid.refinement import MESHES, space_of
+from app.engine.names import line_remaining
+from app.engine.names.diffusion import diffusion
+from app.engine.names.line_law import Line
+from app.engine.names.pair import Law, Position
+from app.engine.names.remaining import STAGES, Points, before_maturity, lost_at_default
+from app.engine.names.scaled import capped
+from app.engine.numerics.arrays import Floats, Ints
+from app.engine.numerics.elements import Elements, interpolation
+from app.engine.numerics.quantile import positive_quantile
+from app.engine.numerics.steps import Steps
+
+FINEST = len(MESHES) - 1
+_WIDENING = 1.35
+_PARTS = 16
+
+
+class Outlook:
+    """Values are today's. Each time is the edge of a step, and `reach` the furthest distance, in units of √t."""
+
+    def __init__(self, position: Position[Law], steps: Steps, times: Floats, reach: float) -> None:
+        self._position, self._steps, self._times, self._mesh = position, steps, times, space_of(FINEST).mesh
+        contract, self._reference = position.contract, position.laws[0]
+        self._pieces = contract.pieces_at(times)
+        if isinstance(self._reference, Line):
+            self._left = line_remaining.remaining(contract, self._reference.drift)
+            return
+        top = MESHES[FINEST][-1]
+        wider = math.ceil(math.log(max(reach / top, 1)) / math.log(_WIDENING)) + 1
+        space = diffusion(MESHES[FINEST] + tuple(top * _WIDENING**k for k in range(1, wider + 1)))
+        cells, _ = steps.cut(np.append(contract.pieces["end"], before_maturity(steps, contract, 8)), 3)
+        rows = STAGES * np.minimum(cells.edges.searchsorted(times * (1 - 1e-10)), len(cells.origins) - 1)
+        self._wide, self._legs = space.mesh, lost_at_default(self._reference, Points.of(cells, contract), space)[rows]
+        self._legs[:, 1] = contract.on_default(times, self._pieces).unpaid[:, None] - self._legs[:, 1]
+
+    def _legs_at(self, k: int, u: Floats, tilt: float = 0.0) -> Floats:
+        """(1, 2, points): the protection and the annuity, at distances u·√t from the capped barrier."""
+        t = self._times[k : k + 1]
+        scaled = self._reference.barrier(t) / np.sqrt(t)
+        tilted = scaled + tilt * np.sqrt(t)
+        u = u + tilted - capped(tilted)
+        if isinstance(self._reference, Line):
+            legs = line_remaining.legs_at(self._left, self._pieces[k : k + 1], t, np.maximum(u * np.sqrt(t), 0)[None])
+        else:
+            legs = (self._legs[k] @ interpolation(self._wide, u - scaled + capped(scaled)).T)[None]
+        legs[:, 0] *= self._position.losses[0]
+        return legs
+
+    def exposure(self, k: int, tilt: float = 0.0) -> Floats:
+        """max(V, 0) at times[k], as `on` takes it."""
+        position, mesh = self._position, self._mesh
+        legs = self._legs_at(k, mesh.nodes, tilt)
+        weighted: Floats = (
+            positive_part(legs, position.spread, position.sign, mesh.cuts, mesh.weights)[0, 0] * mesh.weights
+        )
+        return weighted
+
+    def on(self, mesh: Elements, exposure: Floats) -> Floats:
+        """Values whose sum against the masses on another mesh is the expected exposure."""
+        values: Floats = exposure @ interpolation(mesh, self._mesh.nodes) / mesh.weights
+        return values
+
+    def masses(self, mesh: int, ending: Ints) -> Floats:
+        """(times, nodes): the reference's own masses, whatever becomes of the counterparty."""
+        space, pair, runs = space_of(mesh), Pair(self._position.laws, 0.0), []
+        first = first_masses(space, float(pair.scaled_barriers(self._steps.edges[:1])[0, 0]))
+        first *= self._reference.survival(self._steps.edges[:1])
+        for parts in (_PARTS, 2 * _PARTS):
+            _, log_steps, advances = schedule_of(self._steps, parts, pair.scaled_barriers)
+            runs.append(
+                march_alone(space.settling, space.advection, first, log_steps, advances[0])[parts * (ending + 1) - 1]
+            )
+        masses: Floats = runs[1] + (runs[1] - runs[0]) / 3
+        masses[:, 0] = 0
+        return masses
+
+    def quantile(self, k: int, masses: Floats, tail: float) -> float:
+        """The value exceeded with probability `tail`, for masses on the finest mesh."""
+        position = self._position
+
+        def value(u: Floats) -> Floats:
+            protection, annuity = self._legs_at(k, u)[0]
+            values: Floats = position.sign * (protection - position.spread * annuity)
+            return values
+
+        start = np.append(self._mesh.cuts[:4], np.linspace(self._mesh.cuts[4], self._mesh.cuts[-1], 48))
+        return positive_quantile(value, lambda u: self._mesh.mass_beyond(masses, u), start, tail)

@@ -1,0 +1,108 @@
+"""How finely the law is solved, and how its error is judged.
+
+Every answer is a sum of the law's coefficients times weights. Its error in time is judged by the last correction
+of the extrapolation, and its error in space by the same sum on the mesh before. Whichever is larger is refined.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.grid import passage
+from app.engine.grid.passage import Pair
+from app.engine.market.contracts import Contract
+from app.engine.names.diffusion import Diffusion, diffusion
+from app.engine.numerics.arrays import Floats
+from app.engine.numerics.steps import Steps
+
+_TOLERANCE = 1e-6
+# The density is not smooth at the corner, so each mesh has a first element a third as long as the last one's.
+MESHES: tuple[tuple[float, ...], ...] = (
+    (0, 0.8, 2.8, 6, 11),
+    (0, 0.3, 1.2, 2.8, 5, 7.5, 11),
+    (0, 0.1, 0.45, 1.2, 2.4, 3.9, 5.6, 7.8, 11),
+    (0, 0.035, 0.15, 0.5, 1.1, 1.9, 2.9, 4.1, 5.5, 7, 8.8, 11),
+    (0, 0.012, 0.05, 0.16, 0.4, 0.8, 1.3, 1.9, 2.6, 3.4, 4.3, 5.3, 6.4, 7.7, 9.2, 11),
+)
+# The correlations from which each mesh after the second is the first to be tried.
+_FINER_FROM = (0.75, 0.93)
+_FEWEST_PARTS, _MOST_PARTS = 2, 64
+#: In nodes times steps: about three seconds' work.
+WORK = 2e8
+# The estimate aims below the tolerance by this share.
+_GOAL = 0.9
+_TIME_SAFETY, _SPACE_SAFETY = 1.0, 0.5
+
+
+class Level(NamedTuple):
+    mesh: int
+    #: Of the coarsest of the three runs.
+    parts: int
+
+    @classmethod
+    def first(cls, correlation: float) -> "Level":
+        return cls(1 + sum(abs(correlation) > bound for bound in _FINER_FROM), _FEWEST_PARTS)
+
+
+def tolerance(contract: Contract) -> float:
+    return _TOLERANCE
+
+
+def space_of(mesh: int) -> Diffusion:
+    return diffusion(MESHES[mesh])
+
+
+#: For a mesh, and laws (..., 2, steps, 5, nodes) on it: some answers, (..., answers, terms). An answer's errors are
+#: summed over its terms.
+Answers = Callable[[int, Floats], Floats]
+
+
+class Solution:
+    """One pair's law, at a level that can be raised."""
+
+    def __init__(self, pair: Pair, steps: Steps, level: Level | None = None, work: float = WORK) -> None:
+        self.pair, self.steps, self.level = pair, steps, level or Level.first(pair.correlation)
+        self._runs: dict[Level, Floats] = {}
+        self._work_left = work
+        #: Each answer's, as last judged.
+        self.errors = np.zeros(1)
+
+    def _cost(self, mesh: int, parts: int) -> float:
+        return (
+            0 if (mesh, parts) in self._runs else len(space_of(mesh).mesh.nodes) ** 2 * parts * len(self.steps.origins)
+        )
+
+    def run(self, mesh: int, parts: int) -> Floats:
+        if cost := self._cost(mesh, parts):
+            self._work_left -= cost
+            self._runs[Level(mesh, parts)] = passage.run(self.pair, self.steps, space_of(mesh), parts)
+        return self._runs[Level(mesh, parts)]
+
+    def extrapolated(self, count: int = 3) -> tuple[Floats, Floats]:
+        """The law from the first `count` runs, and its last correction."""
+        mesh, parts = self.level
+        return passage.extrapolated([self.run(mesh, parts << k) for k in range(count)], self.pair.correlation)
+
+    def refine(self, answers: Answers, goal: Floats | float, floor: Floats | float = 0.0) -> bool:
+        """Judge the answers' errors, on top of their `floor`. True if the level was raised."""
+        mesh, parts = self.level
+        correction, here = answers(mesh, np.array((self.extrapolated()[1], self.run(mesh, parts))))
+        in_time = _TIME_SAFETY * np.abs(correction).sum(axis=-1)
+        in_space = _SPACE_SAFETY * np.abs(here - answers(mesh - 1, self.run(mesh - 1, parts))).sum(axis=-1)
+        self.errors = in_time + in_space + floor
+        self.debug = in_time, in_space, floor
+        excess = np.where(in_time + in_space > goal / 10, self.errors / goal, 0)
+        if not excess.max() > _GOAL:
+            return False
+        worst = excess.argmax()
+        choices = [Level(mesh, 2 * parts), Level(mesh + 1, parts)]
+        for level in choices if in_time[worst] > in_space[worst] else choices[::-1]:
+            if level.mesh < len(MESHES) and level.parts <= _MOST_PARTS and self._cost_of(level) <= self._work_left:
+                self.level = level
+                return True
+        return False
+
+    def _cost_of(self, level: Level) -> float:
+        mesh, parts = level
+        return sum(self._cost(mesh, parts << k) for k in range(3)) + self._cost(mesh - 1, parts)

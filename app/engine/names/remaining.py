@@ -1,0 +1,134 @@
+"""What remains of a contract at any time and distance from a curved barrier.
+
+Today's value of a payoff Φ(τ) at the default time solves the transpose of the diffusion's equation, backwards from
+the contract's end, with Φ as its value at the barrier. Two payoffs make both legs: the protection, and the premium
+that the default takes away. The annuity left is the unpaid premium less the second, which has no jump at a coupon.
+
+Each step is collocation at three Radau points, which damps the jump at maturity and has order 5.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.market.contracts import Contract, OnDefault
+from app.engine.names.diffusion import Diffusion
+from app.engine.names.pair import Law
+from app.engine.names.scaled import scaled_barrier
+from app.engine.numerics.arrays import Floats
+from app.engine.numerics.compiled import kernel
+from app.engine.numerics.elements import ORDER
+from app.engine.numerics.lanes import WIDTH, load, padded, plus, store, zeros
+from app.engine.numerics.steps import Steps
+
+#: The points within a step, and their weights as a quadrature rule.
+POINTS = np.array((0, 6 - math.sqrt(6), 6 + math.sqrt(6))) / 10
+WEIGHTS = np.array((4, 16 + math.sqrt(6), 16 - math.sqrt(6))) / 36
+STAGES = 3
+_WITH_END = np.append(POINTS, 1.0)
+# From a cubic's values at the points, less that at the step's end, to its slopes there.
+_SLOPES = (np.vander(_WITH_END[:3], 4, increasing=True)[:, :3] * (1, 2, 3)) @ np.linalg.inv(
+    np.vander(_WITH_END, 4, increasing=True)
+)[1:, :3]
+_FROM_END = -_SLOPES.sum(axis=1)
+_SIZE = STAGES * (ORDER + 1)
+
+
+def before_maturity(steps: Steps, contract: Contract, count: int) -> Floats:
+    """Times that crowd towards maturity, where a layer of width √(T − t) forms at the barrier."""
+    last = int(steps.edges.searchsorted(contract.maturity * (1 - 1e-9)))
+    longest = np.diff(steps.edges[max(last - 2, 0) : last + 1]).max()
+    times: Floats = np.append(contract.maturity - longest * 0.25 ** (np.arange(count) + 0.5), contract.maturity)
+    return times
+
+
+class Points(NamedTuple):
+    """The Radau points of some steps, (steps, 3), and what a default at each pays."""
+
+    steps: Steps
+    t: Floats
+    #: dt/dx.
+    pace: Floats
+    payoffs: OnDefault
+
+    @classmethod
+    def of(cls, steps: Steps, contract: Contract) -> "Points":
+        t = steps.at(POINTS)
+        # A step's start belongs to the piece that follows it, whatever the rounding.
+        piece = contract.pieces_at((t + 1e-3 * (t[:, 1:2] - t)).ravel())
+        return cls(steps, t, steps.pace(POINTS), contract.on_default(t.ravel(), piece))
+
+
+def lost_at_default(law: Law, points: Points, space: Diffusion) -> Floats:
+    """(3·steps, 2, nodes): today's value of the protection, and of the premium lost, at the name's default."""
+    scaled = scaled_barrier(law, np.column_stack((points.t, points.steps.edges[1:])))
+    log_pace = points.pace / points.t
+    advance = (scaled[:, :STAGES] - scaled[:, STAGES:]) @ _SLOPES.T + scaled[:, :STAGES] * log_pace / 2
+    protection, accrued, unpaid = points.payoffs
+    return _march_back(
+        space.settling, space.advection, log_pace, advance, np.column_stack((protection, unpaid - accrued))
+    )
+
+
+@kernel
+def _assemble(settling: Floats, advection: Floats, log_pace: Floats, advance: Floats, e: int, block: Floats) -> None:
+    """One element's part of −dU/dx − AᵀU. The unknowns are each node's three stages in turn."""
+    for row in range(_SIZE):
+        for k in range(0, _SIZE, WIDTH):
+            store(block, row, k, zeros())
+    for p in range(ORDER + 1):
+        for i in range(STAGES):
+            for q in range(ORDER + 1):
+                entry = log_pace[i] * settling[WIDTH * e + q, p] + advance[i] * advection[WIDTH * e + q, p]
+                block[STAGES * p + i, STAGES * q + i] = -entry
+            # A node that two elements share gets its time derivative once.
+            for j in range(STAGES if p or not e else 0):
+                block[STAGES * p + i, STAGES * p + j] -= _SLOPES[i, j]
+
+
+@kernel
+def _eliminate(block: Floats, count: int) -> None:
+    """Gaussian elimination of the first `count` unknowns, which needs no pivoting here."""
+    for k in range(count):
+        pivot, first = -1 / block[k, k], k // WIDTH * WIDTH
+        for i in range(k + 1, _SIZE):
+            factor = block[i, k] * pivot
+            for j in range(first, _SIZE, WIDTH):
+                store(block, i, j, plus(load(block, i, j), factor, load(block, k, j)))
+
+
+@kernel
+def _march_back(settling: Floats, advection: Floats, log_pace: Floats, advance: Floats, at_barrier: Floats) -> Floats:
+    """Each element's block has the two right sides as extra columns. Blocks overlap in one node."""
+    elements, own = len(settling) // WIDTH, _SIZE - STAGES
+    values = np.zeros((STAGES * len(log_pace) + 1, 2, ORDER * elements + 1))
+    blocks, x = padded(elements, _SIZE, _SIZE + 2), np.empty((2, own * elements + STAGES))
+    for step in range(len(log_pace) - 1, -1, -1):
+        first = STAGES * step
+        for e in range(elements):
+            block = blocks[e]
+            _assemble(settling, advection, log_pace[step], advance[step], e, block)
+            for leg in range(2):
+                for i in range(STAGES):
+                    for j in range(STAGES if not e else 0):
+                        block[i, _SIZE + leg] -= _SLOPES[i, j] * at_barrier[first + j, leg]
+                    for p in range(1, ORDER + 1):
+                        block[STAGES * p + i, _SIZE + leg] = _FROM_END[i] * values[first + STAGES, leg, ORDER * e + p]
+            for i in range(STAGES if e else 0):
+                for j in range(STAGES + 2):
+                    block[i, j if j < STAGES else own + j] += blocks[e - 1, own + i, own + j]
+            _eliminate(block, _SIZE if e == elements - 1 else own)
+        for e in range(elements - 1, -1, -1):
+            for i in range((_SIZE if e == elements - 1 else own) - 1, -1, -1):
+                protection, premium = blocks[e, i, _SIZE], blocks[e, i, _SIZE + 1]
+                for j in range(_SIZE - 1, i, -1):
+                    protection -= blocks[e, i, j] * x[0, own * e + j]
+                    premium -= blocks[e, i, j] * x[1, own * e + j]
+                pivot, node = 1 / blocks[e, i, i], ORDER * e + i // STAGES
+                x[0, own * e + i], x[1, own * e + i] = protection * pivot, premium * pivot
+                values[first + i % STAGES, 0, node], values[first + i % STAGES, 1, node] = (
+                    protection * pivot,
+                    premium * pivot,
+                )
+    return values[:-1]
