@@ -1,6 +1,10 @@
+import os
+from contextlib import suppress
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+from app.api import tasks
 from service_tests.rigged import Job
 from service_tests.server import running_server
 
@@ -10,11 +14,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _kernels():
+    """On an empty cache, parallel runners share the compiling. An example that fails is for its own test to report."""
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        with suppress(RuntimeError):
+            tasks.run_examples()
+
+
 @pytest.fixture(scope="session")
 def server():
     """One server with default settings, shared by the tests that do it no harm."""
     with running_server(workers=2) as shared:
         yield shared
+        # Whatever the tests have sent, none of it may have waited for a kernel.
+        assert [line["kernel"] for line in shared.logs() if line["message"] == tasks.LATE_KERNEL] == []
 
 
 @pytest.fixture

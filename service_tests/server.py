@@ -14,6 +14,8 @@ from pathlib import Path
 import httpx
 import psutil
 
+from app.runtime.pool import START_SECONDS
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -29,7 +31,7 @@ def wait_until(condition, *, seconds=60.0):
 class Server:
     def __init__(self, process, log_path):
         self.process, self._log_path = process, log_path
-        self.url = wait_until(self._address)
+        self.url = wait_until(self._address, seconds=START_SECONDS)
         self.port = int(self.url.rpartition(":")[2])
         self.client = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
 
@@ -100,6 +102,7 @@ def running_server(*, workers=1, port=0, command=(sys.executable, "-m", "app"), 
         try:
             server = Server(process, Path(log.name))
             with server.client:
+                wait_until(lambda: server.metric("twoname_workers") == workers)
                 yield server
         finally:
             process.send_signal(signal.SIGTERM)

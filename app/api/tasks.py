@@ -5,6 +5,7 @@ import json
 import logging
 import pickle
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from app.api import json_codec
@@ -13,7 +14,11 @@ from app.api.operations import OPERATIONS
 from app.api.problems import ProblemError, invalid, refusal
 from app.api.validation import validate
 from app.engine.errors import InputError, field_name
+from app.engine.numerics import kernel_cache
 from app.runtime.errors import RefusedError
+
+LATE_KERNEL = "a request needed a kernel that warming up did not reach"
+_log = logging.getLogger("twoname")
 
 
 class Answer(NamedTuple):
@@ -35,7 +40,7 @@ def failure(error: Exception) -> Answer:
     if isinstance(error, RefusedError):
         error = refusal(error)
     if not isinstance(error, ProblemError):
-        logging.getLogger("twoname").error("a request failed", exc_info=error)
+        _log.error("a request failed", exc_info=error)
         error = ProblemError("internal_error")
     return Answer(error.status, error.body())
 
@@ -81,10 +86,24 @@ def _packed(item: object) -> Item:
     return Item(json.dumps(given if is_id(given) else None).encode(), pickle.dumps(item))
 
 
+def _run_example(path: str, request: object) -> None:
+    if answer(path, json.dumps(request).encode()).status != 200:
+        raise RuntimeError(path)
+
+
+def run_examples() -> None:
+    """Between them they reach every kernel. Processes that run them at the same time share the compiling."""
+    kernel_cache.run_sharing_compiles(
+        partial(_run_example, path, request)
+        for path, operation in OPERATIONS.items()
+        for request in operation.examples.values()
+    )
+
+
 def warm_up() -> None:
-    """Run every example of every route, so that no request pays for imports, tables or compiling."""
-    for path, operation in OPERATIONS.items():
-        for request in operation.examples.values():
-            if answer(path, json.dumps(request).encode()).status != 200:
-                raise RuntimeError(path)
+    """So that no request pays for imports, tables or compiling."""
+    # What is imported lives for ever, and the compiler sets off many collections.
     gc.freeze()
+    run_examples()
+    gc.freeze()
+    kernel_cache.watch_new_kernels(lambda kernel: _log.warning(LATE_KERNEL, extra={"fields": {"kernel": kernel}}))

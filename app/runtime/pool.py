@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Self, TypeVar, TypeVarTuple
 
+from app.runtime.cpu_quota import usable_cpus
 from app.runtime.errors import OverdueError, OverloadedError, RefusedError, WorkerLostError
 from app.runtime.worker import KEEP_HEAP, LENGTH, ONE_THREAD, TIME_LIMIT_VARIABLE
 
@@ -23,7 +24,7 @@ Calls = Sequence[tuple[Any, ...]]
 
 _log = logging.getLogger("twoname")
 # Enough to compile every kernel on a slow machine.
-_START_SECONDS = 900
+START_SECONDS = 900
 _RETRY_START_SECONDS = 1
 # A task whose caller has gone may run this much longer, since most end sooner than a new worker starts.
 _ABANDONED_SECONDS = 0.5
@@ -87,20 +88,24 @@ class Pool:
         self.warm = self.waiting = 0
         self.on_restart: Callable[[], None] = lambda: None
         self._warm_up, self._time_limit = warm_up, time_limit
+        self._processors = usable_cpus()
+        # Starting is all computation, so more at once would only make each of them later.
+        self._starting = asyncio.Semaphore(self._processors)
         self._idle: asyncio.Queue[_Worker] = asyncio.Queue()
         self._keepers: list[asyncio.Task[None]] = []
         self._abandoned: set[asyncio.Task[None]] = set()
 
     async def __aenter__(self) -> Self:
-        """Returns when every worker is warm. One goes first, so that the rest can load what it has compiled."""
+        """Returns when a worker is warm for each processor. Any others join as they become so."""
+        first = min(self.size, self._processors)
         try:
-            await self._fill_place()
             async with asyncio.TaskGroup() as starts:
-                for _ in range(self.size - 1):
+                for _ in range(first):
                     starts.create_task(self._fill_place())
-        except BaseException:
+        except BaseException as error:
             await self.__aexit__()
-            raise
+            raise error.exceptions[0] if isinstance(error, ExceptionGroup) else error from None
+        self._keepers += [asyncio.create_task(self._keep(None)) for _ in range(self.size - first)]
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -149,15 +154,16 @@ class Pool:
         await asyncio.sleep(0)
 
     async def _start(self) -> _Worker:
-        worker = await _Worker.spawn(self._time_limit)
-        try:
-            worker.send(self._warm_up, [()])
-            await asyncio.wait_for(worker.receive(), _START_SECONDS)
-        except BaseException:
-            worker.kill()
-            await worker.process.wait()
-            raise
-        return worker
+        async with self._starting:
+            worker = await _Worker.spawn(self._time_limit)
+            try:
+                worker.send(self._warm_up, [()])
+                await asyncio.wait_for(worker.receive(), START_SECONDS)
+            except BaseException:
+                worker.kill()
+                await worker.process.wait()
+                raise
+            return worker
 
     async def _keep(self, worker: _Worker | None) -> None:
         """Keep one place in the pool filled until cancelled."""

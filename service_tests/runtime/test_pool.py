@@ -13,6 +13,7 @@ from app.runtime.admission import Admission
 from app.runtime.errors import WorkerLostError
 from app.runtime.pool import Pool
 from app.runtime.settings import Settings
+from service_tests.runtime.warming import warm_up_in_order
 
 
 def test_workers_stay_through_idle_hours_with_one_blas_thread():
@@ -26,7 +27,7 @@ def test_workers_stay_through_idle_hours_with_one_blas_thread():
                 after = {await pool.run(os.getpid) for _ in range(2)}
             return before, after, await pool.run(os.getenv, "OPENBLAS_NUM_THREADS")
 
-    with patch.dict(os.environ, OPENBLAS_NUM_THREADS="8"):
+    with patch.dict(os.environ, OPENBLAS_NUM_THREADS="8"), patch("app.runtime.pool.usable_cpus", lambda: 2):
         before, after, threads = asyncio.run(scenario())
     assert len(before) == 2 and after == before and threads == "1"
 
@@ -40,23 +41,31 @@ def test_a_pool_that_cannot_warm_up_does_not_start():
         asyncio.run(scenario())
 
 
-def note_warming(path):
-    with path.open("a") as notes:
-        notes.write("(")
-        notes.flush()
-        # Time for the others to show themselves, if they are not waiting.
-        time.sleep(0.3)
-        notes.write(")")
+def test_the_pool_opens_with_a_worker_for_each_processor_and_the_rest_follow_as_many_at_a_time(tmp_path, monkeypatch):
+    monkeypatch.setattr("app.runtime.pool.usable_cpus", lambda: 2)
+    others = set(psutil.Process().children())
 
+    async def until(condition):
+        while not condition():
+            await asyncio.sleep(0.01)
 
-def test_one_worker_warms_up_before_the_others_start_to(tmp_path):
     async def scenario():
-        async with Pool(3, warm_up=partial(note_warming, tmp_path / "notes"), time_limit=60) as pool:
+        async with asyncio.timeout(60), Pool(5, warm_up=partial(warm_up_in_order, tmp_path), time_limit=60) as pool:
+            await until(lambda: len(list(tmp_path.glob("*.begun"))) >= 4)
+            assert await pool.run(abs, -1) == 1
+            assert (pool.warm, len(set(psutil.Process().children()) - others)) == (2, 4)
+            (tmp_path / "go").touch()
+            await until(lambda: pool.warm == 5)
+
+    asyncio.run(scenario())
+
+
+def test_the_time_limit_does_not_apply_to_warming_up():
+    async def scenario():
+        async with Pool(1, warm_up=partial(time.sleep, 0.2), time_limit=0.001) as pool:
             return pool.warm
 
-    assert asyncio.run(scenario()) == 3
-    notes = (tmp_path / "notes").read_text()
-    assert notes.startswith("()") and len(notes) == 6
+    assert asyncio.run(scenario()) == 1
 
 
 def test_a_stop_does_not_wait_for_the_warm_up(monkeypatch):
