@@ -105,6 +105,28 @@ CALIBRATE: Examples = {
         "interest_rate": 0.002,
     },
 }
+_NETTED: dict[str, Any] = _without(_ON_CURVES, "trade", "reference") | {
+    "counterparty": {"label": "Bank"} | _ON_CURVES["counterparty"],
+    "references": [
+        {"label": "Retailer"} | _ON_CURVES["reference"],
+        {"label": "Airline", "recovery_rate": 0.4, "credit_curve": _quotes({1: 310, 3: 380, 5: 420})},
+    ],
+    "trades": [
+        {"id": "T1", "reference": "Retailer", "notional": 10_000_000, "tenor": "5Y", "spread_bp": 100},
+        {"id": "T2", "reference": "Retailer", "notional": 8_000_000, "tenor": "3Y", "spread_bp": 100, "side": "seller"},
+        {"id": "T3", "reference": "Airline", "notional": 5_000_000, "maturity_date": "2030-06-20", "spread_bp": 500},
+    ],
+}
+NETTING_SET: Examples = {
+    "Three trades, netted": _NETTED,
+    "With daily margin and the caller's own default": _NETTED
+    | {
+        "own": {"label": "Us", "recovery_rate": 0.4, "credit_curve": _quotes({1: 70, 5: 140})},
+        "correlations": [{"names": ["Bank", "Us"], "correlation": 0.7}],
+        "collateral": {"margin_period_days": 14, "minimum_transfer_amount": 50_000},
+        "relative_error": 0.03,
+    },
+}
 BATCH: Examples = {
     "A CDS and a basket": {
         "items": [

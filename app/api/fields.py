@@ -40,6 +40,12 @@ def _number(value: object) -> object:
     raise ValueError("must be a plain number, like 0.4")
 
 
+def _whole(value: object) -> object:
+    if isinstance(value, bool) or (isinstance(value, str) and not value.strip().isdecimal()):
+        raise ValueError("must be a whole number, like 7")
+    return value
+
+
 def _date(value: object) -> date:
     if isinstance(value, str) and (match := _DATE.fullmatch(value.strip())):
         try:
@@ -103,3 +109,7 @@ Distance = Annotated[Number, within("distance_to_default"), LOOSELY]
 Drift = Annotated[Number, within("drift"), LOOSELY]
 Volatility = Annotated[Number, within("volatility"), LOOSELY]
 Growth = Annotated[Number, within("payout_ratio"), LOOSELY]
+MarginDays = Annotated[Number, within("margin_period_days"), LOOSELY]
+Amount = Annotated[Number, within("threshold"), LOOSELY]
+RelativeError = Annotated[Number, within("relative_error"), LOOSELY]
+Seed = Annotated[int, within("seed"), BeforeValidator(_whole)]

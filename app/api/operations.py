@@ -12,8 +12,10 @@ from typing import Any
 from app import engine
 from app.api import examples, requests
 from app.api.fields import Model
+from app.api.netting import NettingSetRequest
 from app.engine.names.results import Calibration
 from app.engine.products import results
+from app.engine.products.netting_results import NettingSetPrice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +95,17 @@ OPERATIONS: dict[str, Operation] = {
         result=results.ImpliedCorrelation,
         examples=examples.IMPLIED_CORRELATION,
         run=requests.ImpliedCorrelationRequest.implied_correlation,
+    ),
+    "/v1/netting-set/price": Operation(
+        name="price_netting_set",
+        tag="Netting set",
+        summary="Price many trades with one counterparty, with netting, collateral and both parties' default",
+        description="This route simulates. Each figure has its standard error, and the same request gives the same "
+        "answer. Firm values do not jump, so the loss under daily margin is a lower bound on real gap risk.",
+        request=NettingSetRequest,
+        result=NettingSetPrice,
+        examples=examples.NETTING_SET,
+        run=NettingSetRequest.price,
     ),
     "/v1/joint-default": Operation(
         name="joint_default",

@@ -22,13 +22,13 @@ Horizons = Annotated[list[kind.Horizon], Field(min_length=1, max_length=limits.M
 TradeField = Annotated[Trade, Field(description="The contract's terms.")]
 
 
-def _name(name: JointName, *path: str | int) -> EngineName:
+def engine_name(name: JointName, *path: str | int) -> EngineName:
     with inside(*path):
         return name.to_engine()
 
 
 def _pair(names: Sequence[JointName]) -> tuple[EngineName, EngineName]:
-    return _name(names[0], "names", 0), _name(names[1], "names", 1)
+    return engine_name(names[0], "names", 0), engine_name(names[1], "names", 1)
 
 
 class CdsRequest(WithRates):
@@ -42,8 +42,8 @@ class CdsRequest(WithRates):
     def deal(self) -> engine.Cds:
         return engine.Cds(
             trade=self.trade.to_engine(),
-            reference=_name(self.reference, "reference"),
-            counterparty=_name(self.counterparty, "counterparty"),
+            reference=engine_name(self.reference, "reference"),
+            counterparty=engine_name(self.counterparty, "counterparty"),
             correlation=self.correlation,
             market=self.market(),
         )
@@ -112,7 +112,7 @@ class CalibrateRequest(Anchored):
     name: Name = Field(description="The name, given by `credit_curve` or by `quotes`.")
 
     def calibration(self) -> Calibration:
-        name = _name(self.name, "name") if self.name.quotes or self.name.credit_curve else None
+        name = engine_name(self.name, "name") if self.name.quotes or self.name.credit_curve else None
         if not isinstance(name, engine.Quoted | engine.CurveName):
             raise InputError(
                 ("name", "quotes"), "is required, or credit_curve: only a name given by market data can be fitted"

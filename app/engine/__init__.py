@@ -14,20 +14,26 @@ from app.engine.products.deals import Basket, Cds, Trade
 from app.engine.products.exposure import cds_exposure
 from app.engine.products.implied_correlation import implied_correlation
 from app.engine.products.joint import joint_default
+from app.engine.products.netting_set import price_netting_set
+from app.engine.products.netting_terms import Collateral, NettingSet, PairCorrelation, SetTrade
 from app.engine.products.risk import basket_risk, cds_risk
 
 __all__ = [
     "Basket",
     "Cds",
+    "Collateral",
     "Curve",
     "CurveName",
     "Firm",
     "HazardPoint",
     "InputError",
     "Market",
+    "NettingSet",
+    "PairCorrelation",
     "Quote",
     "Quoted",
     "Reduced",
+    "SetTrade",
     "SurvivalPoint",
     "Trade",
     "basket_risk",
@@ -40,4 +46,5 @@ __all__ = [
     "price_basket_many",
     "price_cds",
     "price_cds_many",
+    "price_netting_set",
 ]

@@ -24,12 +24,19 @@ RANGES: dict[str, tuple[float, float]] = {
     "volatility": (0.001, 5),
     "payout_ratio": (-5, 5),
     "barrier_growth": (-5, 5),
+    "margin_period_days": (0, 90),
+    **dict.fromkeys(("threshold", "own_threshold", "minimum_transfer_amount"), (0, 1e30)),
+    **dict.fromkeys(("initial_margin_held", "initial_margin_posted"), (0, 1e30)),
+    "relative_error": (0.001, 0.1),
+    "seed": (0, 2**64 - 1),
 }
 VALUATION_DATES = (date(1901, 1, 1), date(2199, 12, 31))
 MAX_QUOTES = 30
 MAX_CURVE_POINTS = 200
 MAX_HORIZONS = 200
 MAX_HOLIDAYS = 5000
+MAX_REFERENCES = 200
+MAX_TRADES = 2000
 
 
 def check(field: str, value: float) -> None:

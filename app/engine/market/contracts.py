@@ -102,9 +102,8 @@ def decay_integrals(rate: float, length: float) -> tuple[float, float]:
 
 
 @kernel
-def piece_at(pieces: Records, t: float) -> int:
-    """The index of the piece that holds just after t; past the end, the last."""
-    low, high = 0, len(pieces) - 1
+def piece_at(pieces: Records, t: float, low: int, high: int) -> int:
+    """The index, from `low` to `high`, of the piece that holds just after t."""
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if pieces[middle].end <= t else (low, middle)

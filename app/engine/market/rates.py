@@ -101,6 +101,11 @@ class Curve:
     def discount(self, t: float) -> float:
         return math.exp(self._log_discount(t))
 
+    def discounts(self, t: Floats) -> Floats:
+        start, log, forward = self.table[:, self.table[0].searchsorted(t, side="right") - 1]
+        discounts: Floats = np.exp(log - forward * (t - start))
+        return discounts
+
     def shifted(self, change: float) -> Self:
         """The curve with every zero rate raised by `change`."""
         logs = tuple(log - change * t for log, t in zip(self.logs, self.times, strict=True))

@@ -1,7 +1,7 @@
 """A barrier in units of √t, and the steps in time that follow it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -42,17 +42,17 @@ def start_of(laws: Sequence[Law], latest: float, chance: float) -> float:
     return min(max(found, _EARLIEST), latest)
 
 
-def stretches(laws: Sequence[Law], start: float, ends: Floats) -> Steps:
+def stretches(jumps: Iterable[float], start: float, ends: Floats) -> Steps:
     """From `start` to the last of the rising `ends`, cut at those and wherever a hazard rate jumps."""
-    knots = np.array(sorted({knot for law in laws for knot in law.knots if knot < ends[-1]}))
-    return Steps.through(distinct(np.concatenate(([start], knots, ends))), knots)
+    knots = np.array(sorted({knot for knot in jumps if knot < ends[-1]}))
+    return Steps.through(distinct(np.concatenate(([start], knots[knots > start], ends))), knots)
 
 
 def samples_of(steps: Steps) -> Floats:
     return steps.at(_SAMPLES)
 
 
-def divided(steps: Steps, scaled: Floats, stakes: Floats, fineness: float = 1.0) -> Steps:
+def divided(steps: Steps, scaled: Floats, stakes: Floats, fineness: float = 1.0, most: float = _MOST_STEPS) -> Steps:
     """Divide stretches so that each step's error counts about the same.
 
     At their samples, `scaled` has each name's barrier and `stakes` the defaults per unit of ln t that matter. An
@@ -66,7 +66,7 @@ def divided(steps: Steps, scaled: Floats, stakes: Floats, fineness: float = 1.0)
         log_step * np.maximum(weight / _USUAL_LOG_STEP, 1 / _MOST_LOG_STEP),
         move * np.maximum(weight / _USUAL_MOVE, 1 / _MOST_MOVE),
     )
-    need *= min(_MOST_STEPS / need.sum(), 1)
+    need *= min(most / need.sum(), 1)
     so_far = np.concatenate((np.zeros((len(t), 1)), need.cumsum(axis=1)), axis=1)
     cuts = []
     for roots, origin, needed in zip(steps.roots(_SAMPLES), steps.origins, so_far, strict=True):

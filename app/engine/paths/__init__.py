@@ -1,0 +1,1 @@
+"""Simulation, for more than two names."""
