@@ -1,6 +1,9 @@
 """The pins and the lower bounds agree with the ranges in pyproject.toml."""
 
+import re
+import sys
 import tomllib
+from importlib.metadata import packages_distributions
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -28,3 +31,13 @@ def test_every_lower_bound_is_the_version_that_is_tested():
 def test_every_dependency_is_pinned_within_its_range():
     pinned = pins("requirements.txt")
     assert [name for name, bound in BOUNDS.items() if pinned[name] < bound] == []
+
+
+def test_every_library_that_is_imported_is_declared():
+    source = "\n".join(path.read_text() for path in (ROOT / "app").rglob("*.py"))
+    imports = re.findall(r"^ *(?:import (\w+)[\w. ]*$|from (\w+)\S* import )", source, re.M)
+    modules = {"".join(found) for found in imports}
+    owners = packages_distributions()
+    imported = {canonicalize_name(owners[module][0]) for module in modules - sys.stdlib_module_names - {"app"}}
+    # pydantic fixes the version of its core.
+    assert imported - BOUNDS.keys() == {"pydantic-core"}
