@@ -8,7 +8,7 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
-from functools import partial
+from contextlib import AbstractAsyncContextManager
 from typing import Any, NoReturn
 
 from pydantic import ValidationError
@@ -44,11 +44,16 @@ def _add_book(book: argparse.ArgumentParser) -> None:
 
 
 def _book(settings: Settings, flags: dict[str, Any]) -> int:
-    from app.api.book_routes import local_pricer
     from app.books import command, remote
+    from app.books.pricing import Pricer
+
+    def local(workers: int) -> AbstractAsyncContextManager[Pricer]:
+        # The engine takes a second to load, which a fault in a table need not wait for.
+        from app.api.book_routes import local_pricer
+
+        return local_pricer(workers, time_limit=settings.time_limit_seconds)
 
     workers = remote.CONNECTIONS if "url" in flags and "workers" not in flags else settings.workers
-    local = partial(local_pricer, time_limit=settings.time_limit_seconds)
     return command.run(flags.pop("files"), flags, workers=workers, local=local)
 
 

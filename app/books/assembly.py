@@ -187,7 +187,8 @@ def _fill_set(book: Book, found: NettingSet, entry: Json, row: BookSet, rows: li
     row.horizons = tuple(
         BookHorizon(at["years"], at["epe"], at["ene"], at["pfe"], at["cumulative_cva"]) for at in result["horizons"]
     )
-    row.pfe = max((horizon.pfe for horizon in row.horizons), default=None)
+    peak = max(result["horizons"], key=lambda at: at["pfe"])
+    row.pfe, row.pfe_standard_error = peak["pfe"], peak["standard_error"]["pfe"]
     row.warnings = _distinct(row.warnings, places.warnings(result))
     for trade, share in zip(rows, result["trades"], strict=True):
         trade.allocated_cva, trade.incremental_cva = share["allocated_cva"], share["incremental_cva"]

@@ -68,6 +68,7 @@ async def _price(
     plan: Plan, starting: AbstractAsyncContextManager[Pricer], lanes: int, advance: Callable[[int], None]
 ) -> Answers:
     async with starting as pricer:
+        advance(0)
         return await price(plan, pricer, lanes=lanes, advance=advance)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.books.errors import quoted
+from app.books.horizons import horizons
 from app.books.model import Book, Json, NettingSet, Trade
 
 PRICE, RISK, NETTING_SET = "/v1/cds/price", "/v1/cds/risk", "/v1/netting-set/price"
@@ -117,6 +118,7 @@ def _set_call(book: Book, position: int, opening: bytes, names: dict[str, bytes]
     rest: Json = {
         "trades": [{"id": trade.id, "reference": trade.reference} | trade.terms for trade in trades],
         "correlation": usual,
+        "horizons_years": horizons(book.valuation_date, (trade.terms for trade in trades)),
     }
     if exceptions := sorted((name, value) for name, value in with_counterparty.items() if value != usual):
         rest["correlations"] = [{"names": [found.counterparty, name], "correlation": rho} for name, rho in exceptions]

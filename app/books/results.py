@@ -166,6 +166,8 @@ class BookSet:
     """The sum of the trades' own CVAs, without netting or collateral, in money."""
     dva_standard_error: float | None = None
     """Of `dva`, in money."""
+    pfe_standard_error: float | None = None
+    """Of `pfe`, in money."""
     collateralised: bool
     """Whether an agreement gave it collateral."""
     warnings: tuple[BookWarning, ...] = ()

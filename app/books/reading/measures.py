@@ -19,7 +19,13 @@ SMALL_SPREAD = 10
 # Under Markit's headings, values mostly above this are as likely to be percent as decimals.
 _LARGE_DECIMAL = Decimal("0.2")
 _HUGE_SPREAD_BP = 5_000
+# No amount of this many thousands is a trade or a threshold.
+_PLAINLY_WHOLE = 5_000_000
 _TITLE_UNIT = re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent|\bdecimals?\b)")
+_TITLE_PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent)")
+_TITLE_SCALE = re.compile(
+    r"\b(thousands?|[mb]illions?|mio|mln|mm(?![-/.]?(dd|yy))|mn|bn)\b|(?<![0-9,.:])'?000s?\b|[$€£¥][km]\b"
+)
 
 
 class Measure:
@@ -55,6 +61,12 @@ class Measure:
     def _bare_unit(self, value: Decimal) -> str:
         return ""
 
+    def _title(self, unit: re.Pattern[str]) -> str:
+        """A title that shows such a unit. It does not say of which columns, so it only casts doubt."""
+        # The inputs sheet of the results lists the units that its values have already been converted from.
+        titles = (title for title in self._table.titles if not title.startswith("Columns: "))
+        return next((title for title in titles if unit.search(plain(title))), "")
+
     def _convert(self, number: Number, cell: Cell) -> Decimal:
         return in_bp(number, cell) / IN_BP["decimal"]
 
@@ -67,6 +79,14 @@ def in_bp(number: Number, cell: Cell) -> Decimal:
 
 class Money(Measure):
     kind = "money"
+
+    def _bare_unit(self, value: Decimal) -> str:
+        if value and value < _PLAINLY_WHOLE and (title := self._title(_TITLE_SCALE)):
+            raise UnreadableError(
+                f"{value:f} may be scaled, since the title says {quoted(title)}; put the unit in the heading, like "
+                "Notional (000s) or Notional (m), or remove it from the title"
+            )
+        return ""
 
     def _convert(self, number: Number, cell: Cell) -> Decimal:
         if number.unit not in _SCALES:
@@ -100,7 +120,7 @@ class Spreads(Measure):
             raise BookError(table.place(table.rows[0], role), message)
 
     def _infer(self) -> str:
-        if not self._bare or any(_TITLE_UNIT.search(plain(title)) for title in self._table.titles):
+        if not self._bare or self._title(_TITLE_UNIT):
             return ""
         headings = [self._table.columns[role].heading for role in self._roles]
         if all(heading.tenor and heading.key.startswith("spread") for heading in headings) and max(self._bare) < 1:
@@ -202,7 +222,7 @@ class ZeroRates(Measure):
         self._unit = ""
         if min(sizes) >= 0.2 and max(sizes) > 0.5:
             self._unit = "%"
-        elif low > -0.015 and high <= 0.09 and high - low <= 0.05:
+        elif low > -0.015 and high <= 0.09 and high - low <= 0.05 and not self._title(_TITLE_PERCENT):
             self._unit = "decimal"
 
     def _bare_unit(self, value: Decimal) -> str:

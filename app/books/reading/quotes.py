@@ -156,7 +156,7 @@ class _Reader:
         if not curve.points:
             raise BookError(curve.place, "has no quote")
         if curve.recovery_rate is None and table.sheet.source:
-            raise BookError(table.place(rows[0], "recovery"), "is empty; a curve needs its recovery, like 40%")
+            raise BookError(table.place(rows[0], "recovery"), "has no value; a curve needs its recovery, like 40%")
 
     def _add(self, curve: Curve, point: Point) -> None:
         term = next(iter(point.values.values()))

@@ -53,10 +53,10 @@ class Terminal:
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[int], None]]:
-        columns = (TextColumn("Pricing"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+        columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
         with Progress(*columns, console=self._errors, transient=True, disable=not self._errors.is_terminal) as bar:
-            task = bar.add_task("", total=total)
-            yield lambda weight: bar.advance(task, weight)
+            task = bar.add_task("Starting (a first run compiles for a minute)", total=total)
+            yield lambda weight: bar.update(task, advance=weight, description="Pricing")
 
     def show_results(self, book: Book, results: BookResults) -> None:
         self.say("")
