@@ -28,7 +28,7 @@ from app.runtime.settings import Settings
 _WEB = Path(__file__).parent.parent / "web"
 _SWAGGER = Path(fastapi_offline.__file__).parent / "static"
 # The pages link by relative addresses alone, so they work under any prefix, and load nothing from elsewhere.
-_PAGES = {"/": "index.html", "/docs": "docs.html"}
+_PAGES = {"/": "index.html", "/book": "book.html", "/docs": "docs.html"}
 _PAGE_POLICY = {"Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"}
 _PREFIX = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*){1,8}")
 _WARMING = (

@@ -5,10 +5,13 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
 
+from app.api import examples
 from service_tests.tools import program
 
 LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 360, "height": 740}
+#: The request that the trade view opens on.
+EXAMPLE = examples.CDS["Standard contract on credit curves"]
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 

@@ -34,11 +34,26 @@ def page(chromium):
     assert len(origins) == 1
 
 
+@pytest.fixture(scope="package")
+def opening_answers(chromium, server):
+    """What the server answers as the explorer opens, by address and body. Asking once saves a second a test."""
+    with chromium.new_context() as context:
+        page, responses = context.new_page(), []
+        page.on("response", lambda response: responses.append(response))
+        page.goto(server.url)
+        settled(page)
+        return {(found.url, found.request.post_data): found.body() for found in responses if "/v1/" in found.url}
+
+
 @pytest.fixture
-def explorer(page, server):
-    """The explorer, on its worked example."""
+def explorer(page, server, opening_answers):
+    """The explorer, on its worked example. From then on it calls the server."""
+    page.route(
+        "**/v1/**", lambda route: route.fulfill(body=opening_answers[route.request.url, route.request.post_data])
+    )
     page.goto(server.url)
-    return settled(page)
+    settled(page).unroute("**/v1/**")
+    return page
 
 
 @pytest.fixture(scope="package")

@@ -53,12 +53,16 @@ def test_the_explorer_behind_a_prefix_with_a_key(page, guarded):
 
     line = page.inner_text("#curl")
     assert guarded in line
-    assert KEY not in page.content()
+    assert KEY not in page.content() + page.url
     assert money(run_in_shell(line, TWONAME_API_KEY=KEY)["cva"]) == page.inner_text("#cva")
 
     page.reload()
     settled(page)
     assert page.evaluate("localStorage.length + document.cookie.length") == 0
+
+    page.get_by_role("link", name="Book").click()
+    page.get_by_role("button", name="Open the example").click()
+    expect(page.locator("#status")).to_have_text("Priced 12 trades")
 
 
 def try_it_out(page):

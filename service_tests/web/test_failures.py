@@ -3,10 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from app.api import examples
-from service_tests.web.browser import assert_no_results, money, settled
-
-EXAMPLE = examples.CDS["Standard contract from quotes"]
+from service_tests.web.browser import EXAMPLE, assert_no_results, money, settled
 
 # Holds back the next answer, deaf to its abort, until release() is called.
 HOLD_NEXT_ANSWER = """() => {
@@ -46,6 +43,7 @@ def test_errors_stand_beside_their_fields_and_take_the_results_away(explorer):
         ("tenor", "2020-12-20", "has matured"),
         ("valuation_date", "2026-02-30", "day of the calendar"),
         ("correlation", "1.5", "0.999"),
+        ("name1-quotes", "Ticker 5Y\nACME 90\nBeta 95", "Holds 2 names (ACME, Beta)"),
         ("name0-quotes", "Tenor\tSpread\n5Y\t100\n\n60M\t110", "Line 4 (60M): repeats the tenor of line 2"),
     ]:
         control = explorer.locator(f"#{field}")
@@ -69,6 +67,7 @@ def test_an_error_in_a_basket_finds_its_name(explorer):
 
 
 def test_warnings_show_once_at_the_top_and_beside_their_fields(explorer):
+    explorer.select_option("#name0-form", "fitted")
     explorer.fill("#name0-quotes", "1Y 73\n3Y 110\n5Y 160\n10Y 199")
     explorer.fill("#interest_rate", "0.3")
     expect(settled(explorer).locator("#warnings li")).to_contain_text(["30.0% a year", "the model misses"])

@@ -12,7 +12,7 @@ export class Failure extends Error {
   }
 }
 
-function inStorage(action) {
+export function inStorage(action) {
   try {
     return action(sessionStorage);
   } catch {
@@ -39,15 +39,16 @@ function secondsToWait(response) {
 }
 
 async function send(route, request, signal) {
-  const headers = { "Content-Type": "application/json", ...(key && { "X-API-Key": key }) };
+  const isUpload = request instanceof FormData;
+  const headers = { ...(!isUpload && { "Content-Type": "application/json" }), ...(key && { "X-API-Key": key }) };
   try {
-    return await fetch(address(route), { method: "POST", headers, body: JSON.stringify(request), signal });
+    return await fetch(address(route), { method: "POST", headers, body: isUpload ? request : JSON.stringify(request), signal });
   } catch {
     throw new Failure("The service cannot be reached. Check that it is running.");
   }
 }
 
-/** The route's answer. Throws Failure. A gateway's refusals need not be JSON. */
+/** The route's answer to JSON or to FormData. Throws Failure. A gateway's refusals need not be JSON. */
 export async function post(route, request, signal) {
   for (let attempt = 0; ; attempt++) {
     const response = await send(route, request, signal);

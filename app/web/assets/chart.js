@@ -21,11 +21,39 @@ function path(points, x, y) {
   return points.map(([a, b], index) => (b === null ? "" : `${index && points[index - 1][1] !== null ? "L" : "M"}${x(a)} ${y(b)}`)).join("");
 }
 
+/** The stretches where the first series is above or below the second by more than `least`, each as a polygon. */
+function gaps({ between: [first, second], least }) {
+  const found = [];
+  for (const [index, [at, upper]] of first.points.entries()) {
+    const lower = second.points[index][1];
+    const sign = Math.sign(upper - lower);
+    let last = found.at(-1);
+    if (!last || sign === -last.sign) {
+      const next = { sign, tops: [], bottoms: [], widest: 0 };
+      if (last) {
+        const [[before, top], [, bottom]] = [last.tops.at(-1), last.bottoms.at(-1)];
+        const share = (top - bottom) / (top - bottom - (upper - lower)) || 0;
+        const crossing = [before + share * (at - before), top + share * (upper - top)];
+        for (const gap of [last, next]) gap.tops.push(crossing);
+      }
+      found.push((last = next));
+    }
+    last.sign ||= sign;
+    last.tops.push([at, upper]);
+    last.bottoms.push([at, lower]);
+    last.widest = Math.max(last.widest, Math.abs(upper - lower));
+  }
+  return found
+    .filter(({ widest }) => widest > least)
+    .map(({ sign, tops, bottoms }) => ({ side: sign > 0 ? "above" : "below", points: [...tops, ...bottoms.toReversed()] }));
+}
+
 /**
  * A chart's description is
  *   x: {title, from, to, tick, read}, y: {title, least, tick, read}, where `tick` and `read` write a value;
- *   series: [{name, style, points, dots, offScale}], with points as [x, y or null];
- *   gap: two series to shade between; mark: {x, y, text}, the current point; dotsAre; caption.
+ *   series: [{name, style, points, dots}], with points as [x, y or null];
+ *   gap: {between: two series, least, above, below}, shaded and named by which is the higher;
+ *   mark: {x, y, text}, the current point; dotsAre; caption.
  */
 export class Chart {
   #frame = html("div", { class: "frame", tabindex: 0, role: "group" });
@@ -35,6 +63,7 @@ export class Chart {
   #rule = svg("line", { class: "rule", y1: MARGIN.top, y2: HEIGHT - MARGIN.bottom, visibility: "hidden" });
   #stops = [];
   #stop = -1;
+  #gaps = [];
   #description;
   #x;
 
@@ -60,6 +89,8 @@ export class Chart {
     this.#stops = [...new Set(series.flatMap(({ points }) => points.map(([a]) => a)))].sort((a, b) => a - b);
     this.#frame.setAttribute("aria-label", `Chart of ${y.title} by ${x.title}. The arrow keys read its values.`);
     const keys = series.filter(({ dots }) => !dots).map(({ name, style }) => html("li", { class: style }, name));
+    this.#gaps = description.gap ? gaps(description.gap) : [];
+    for (const side of new Set(this.#gaps.map((gap) => gap.side))) keys.push(html("li", { class: `shade ${side}` }, description.gap[side]));
     if (description.dotsAre) keys.push(html("li", { class: "faint dots" }, description.dotsAre));
     this.#legend.replaceChildren(...keys);
     this.#caption.textContent = caption;
@@ -67,9 +98,10 @@ export class Chart {
   }
 
   #draw() {
-    const { x: across, y: up, series, gap, mark } = this.#description;
+    const { x: across, y: up, series, mark } = this.#description;
     const width = this.#frame.clientWidth;
-    const values = series.filter(({ offScale }) => !offScale).flatMap(({ points }) => points.map(([, b]) => b ?? 0));
+    if (!width) return;
+    const values = series.flatMap(({ points }) => points.map(([, b]) => b ?? 0));
     const [least, most] = [Math.min(0, ...values), Math.max(up.least, ...values)];
     const step = tickStep(most - least, 5);
     const [low, high] = [Math.floor(least / step) * step, Math.ceil(most / step) * step];
@@ -92,21 +124,20 @@ export class Chart {
       text(up.title, 0, 10, "start"),
       text(across.title, (left + right) / 2, HEIGHT - 4, "middle"),
     ];
-    // An inner svg clips the lines that run off the scale.
-    const box = { x: 0, y: top - 3, width, height: HEIGHT - top };
-    const lines = svg("svg", { ...box, viewBox: Object.values(box).join(" ") },
-      gap && svg("path", { class: "gap", d: `${path([...gap[0].points, ...gap[1].points.toReversed()], x, y)}Z` }),
-      series.filter(({ dots }) => !dots).map(({ style, points }) => svg("path", { class: `line ${style}`, d: path(points, x, y) })),
-    );
+    const lines = [
+      ...this.#gaps.map(({ side, points }) => svg("path", { class: `gap ${side}`, d: `${path(points, x, y)}Z` })),
+      ...series.filter(({ dots }) => !dots).map(({ style, points }) => svg("path", { class: `line ${style}`, d: path(points, x, y) })),
+    ];
     const dot = (style, [a, b]) => svg("circle", { class: `dot ${style}`, cx: x(a), cy: y(b), r: 4.5 });
     const dots = series.filter((one) => one.dots).flatMap(({ style, points }) => points.map((point) => dot(style, point)));
     const marks = [];
     if (mark) marks.push(svg("line", { class: "rule", x1: x(mark.x), x2: x(mark.x), y1: top, y2: bottom }));
     if (mark && mark.y !== null) {
-      // The label goes to the left if there is room, and under the line where that side of it is higher.
-      const [side, anchor] = x(mark.x) < left + 80 ? [1, "start"] : [-1, "end"];
-      const beside = series[0].points.filter(([a]) => side * (a - mark.x) > 0).at(side > 0 ? 0 : -1);
-      const under = beside?.[1] > mark.y && y(mark.y) < bottom - 22;
+      // The label goes where the line is lower, if there is room; or else under the line.
+      const rises = (side) => series[0].points.filter(([a]) => side * (a - mark.x) > 0).at(side > 0 ? 0 : -1)?.[1] > mark.y;
+      const goesRight = x(mark.x) < left + 80 || (rises(-1) && x(mark.x) < right - 80);
+      const [side, anchor] = goesRight ? [1, "start"] : [-1, "end"];
+      const under = rises(side) && y(mark.y) < bottom - 22;
       marks.push(dot("mark", [mark.x, mark.y]), text(mark.text, x(mark.x) + 8 * side, y(mark.y) + (under ? 18 : -9), anchor, "marked"));
     }
     this.#frame.replaceChildren(svg("svg", { width, height: HEIGHT, "aria-hidden": true }, axes, lines, this.#rule, dots, marks));

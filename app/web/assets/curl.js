@@ -16,7 +16,7 @@ function curlLine(deal, needsKey) {
 }
 
 export function showCurl(deal, needsKey) {
-  const unreadable = deal.errors.length > 0;
+  const unreadable = !deal.isWhole;
   const text = unreadable ? "There is no request until the inputs can be read." : curlLine(deal, needsKey);
   if (text !== byId("curl").textContent) setText(byId("copied"), "");
   setText(byId("curl"), text);

@@ -1,7 +1,7 @@
 // The results as headline figures and tables.
 
 import { html } from "./dom.js";
-import { bound, bp, fixed, moneyFor } from "./format.js";
+import { bound, bp, fixed, moneyFor, percent } from "./format.js";
 
 const note = (text) => html("p", { class: "caption" }, text);
 
@@ -38,7 +38,21 @@ export function headline({ product, request: { trade } }, price) {
 export const glance = ({ product, request }, price) =>
   product === "cds" ? `CVA\u00a0${moneyFor(request.trade.notional)(price.cva)}` : bp(price.fair_spread_bp);
 
-export function prices({ product, request: { trade } }, { fair_price, fair_spread_bp, legs, error_estimate }) {
+/** The trade on whole curves, and on the paper's fit to the same quotes. */
+function besidePaper({ product }, money, price, paper) {
+  if (paper?.problem) return [note(`The paper's fit cannot price these quotes: ${paper.problem}`)];
+  if (!paper?.price) return [];
+  const row = (name, pick) => [name, money(pick(price)), money(pick(paper.price))];
+  const rows = product === "cds"
+    ? [row("Risk-free price", ({ fair_price }) => fair_price.risk_free), row("CVA", ({ cva }) => cva)]
+    : [row("Price", ({ fair_price }) => fair_price)];
+  const rough = paper.price.warnings.some(({ code }) => code === "accuracy_not_reached");
+  return [table(["Quotes taken as", "Whole curves", "The paper's fit"], rows), ...(rough ? [note("The paper's fit missed the promised accuracy.")] : [])];
+}
+
+export function prices(deal, price, _, paper) {
+  const { product, request: { trade } } = deal;
+  const { fair_price, fair_spread_bp, legs, error_estimate } = price;
   const money = moneyFor(trade.notional);
   const headings = ["Convention", `Price to the ${trade.side}`, "Fair spread"];
   const premium = [["Fee", money(legs.fee)], ["Risky annuity", `${fixed(legs.risky_annuity, 4)} years`]];
@@ -47,11 +61,12 @@ export function prices({ product, request: { trade } }, { fair_price, fair_sprea
     return [
       table(headings, [["First to default", money(fair_price), bp(fair_spread_bp)]]),
       table(["Leg", "Value"], [["Default", money(legs.default)], ...premium]),
+      ...besidePaper(deal, money, price, paper),
       note(units),
     ];
   }
   const row = (name, key) => [name, money(fair_price[key]), bp(fair_spread_bp[key])];
-  const paper = fair_price.blanchet_patras === null
+  const theorem = fair_price.blanchet_patras === null
     ? "Blanchet–Patras is defined for a buyer only."
     : "Blanchet–Patras adds the expected loss as if it were received.";
   return [
@@ -66,7 +81,8 @@ export function prices({ product, request: { trade } }, { fair_price, fair_sprea
       legs.total_default !== null && ["Total default", money(legs.total_default)],
       ...premium,
     ]),
-    note(`Trade on the close-out price: risk-free less CVA. ${paper} ${units}`),
+    ...besidePaper(deal, money, price, paper),
+    note(`Trade on the close-out price: risk-free less CVA. ${theorem} ${units}`),
   ];
 }
 
@@ -89,11 +105,20 @@ export function risk({ product, titles, request }, changes) {
 
 export function terms({ titles, request }, { names, contract }) {
   const money = moneyFor(request.trade.notional);
-  const rows = names.map((name, index) => [titles[index], fixed(name.distance_to_default, 4), fixed(name.drift, 4)]);
-  const fitted = table(["Name", "Distance, σ", "Drift, σ a year"], rows);
-  if (!contract) return [fitted, note("The paper's contract: the fee is paid continuously, and there are no dates.")];
+  const listed = (has, headings, cells) => {
+    const rows = names.map((name, index) => has(name) && [titles[index], ...cells(name)]);
+    return rows.some(Boolean) ? [table(["Name", ...headings], rows)] : [];
+  };
+  const fitted = [
+    ...listed((name) => name.credit_curve, ["Curve to", "Hazard rate there", "Survival"], ({ credit_curve }) => {
+      const { years, hazard_rate, survival_probability } = credit_curve.at(-1);
+      return [`${fixed(years, 2)} years`, percent(hazard_rate), percent(survival_probability)];
+    }),
+    ...listed((name) => !name.credit_curve, ["Distance, σ", "Drift, σ a year"], (name) => [fixed(name.distance_to_default, 4), fixed(name.drift, 4)]),
+  ];
+  if (!contract) return [...fitted, note("The paper's contract: the fee is paid continuously, and there are no dates.")];
   return [
-    fitted,
+    ...fitted,
     table(["Standard contract", "Value"], [
       ["Maturity", contract.maturity_date],
       ["Accrual start", contract.accrual_start],

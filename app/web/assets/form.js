@@ -2,19 +2,20 @@
 
 import { byId, html, setText } from "./dom.js";
 import { asTenor, KINDS, readNumber, tidy, Unreadable } from "./numbers.js";
-import { readQuotes } from "./quotes.js";
 
 const ROLES = { cds: ["Reference", "Counterparty"], basket: ["First name", "Second name"] };
 const ROUTES = { cds: "v1/cds", basket: "v1/first-to-default" };
 const CORRELATION_LIMIT = 0.999;
 const EXAMPLE = [
-  { quotes: "3Y\t135\n5Y\t180\n7Y\t195", barrier: "50", volatility: "22%", distance_to_default: "3", drift: "0.05" },
-  { quotes: "5Y\t90", barrier: "55", volatility: "16%", distance_to_default: "4", drift: "0" },
+  { quotes: "1Y\t60\n3Y\t135\n5Y\t180\n7Y\t195", barrier: "50", volatility: "22%", distance_to_default: "3", drift: "0.05" },
+  { quotes: "1Y\t32\n3Y\t60\n5Y\t90\n10Y\t125", barrier: "55", volatility: "16%", distance_to_default: "4", drift: "0" },
 ];
 const PARAMETERS = {
   firm: { firm_value: "plain", barrier: "plain", volatility: "share", payout_ratio: "share", barrier_growth: "share" },
   reduced: { distance_to_default: "plain", drift: "plain" },
 };
+// The key of the request under which each form of name sends its quotes.
+const QUOTE_KEYS = { curve: "credit_curve", fitted: "quotes" };
 const OPTIONAL = ["payout_ratio", "barrier_growth", "drift"];
 
 export const nameField = (index, key) => `name${index}-${key}`;
@@ -42,18 +43,18 @@ export function followSlider() {
 }
 
 /** Shows the fields that the choices call for. */
-export function arrangeForm(deal) {
+export function arrangeForm() {
   for (const field of document.querySelectorAll("[data-contract]")) {
     field.hidden = field.dataset.contract !== byId("contract").value;
   }
-  for (const [index, role] of deal.roles.entries()) {
-    const name = byId(`name${index}`);
-    setText(name.querySelector("legend"), role);
-    setText(name.querySelector(".reading"), deal.pastes[index]?.reading ?? "");
-    name.elements.quotes.rows = Math.max(4, Math.min(12, name.elements.quotes.value.split("\n").length));
-    for (const field of name.querySelectorAll("[data-form]")) field.hidden = field.dataset.form !== name.elements.form.value;
+  for (const name of document.querySelectorAll(".name")) {
+    for (const field of name.querySelectorAll("[data-form]")) field.hidden = !field.dataset.form.split(" ").includes(name.elements.form.value);
   }
-  if (deal.request.correlation !== undefined) byId("slider").value = deal.request.correlation;
+}
+
+export function showRoles({ roles, request }) {
+  for (const [index, role] of roles.entries()) setText(byId(`name${index}`).querySelector("legend"), role);
+  if (request.correlation !== undefined) byId("slider").value = request.correlation;
 }
 
 function readDate(text) {
@@ -68,10 +69,11 @@ function readTerm(text) {
   throw new Unreadable("must be a tenor like 5Y or 6M, or a date like 2031-12-20");
 }
 
-/** The deal as it stands. Its `request` is whole only if `errors`, a list of {id, message}, is empty. */
-export function readDeal() {
-  const errors = [];
-  const pastes = [];
+/** The deal as it stands, given the feeds that read its quotes. `errors` is a list of {id, message}. */
+export function readDeal(readings) {
+  const errors = [...byId("inputs").querySelectorAll("select")].filter(({ value }) => !value).map(({ id }) => ({ id, message: "needs a choice" }));
+  const pastes = readings.map(({ value }) => value);
+  let isRead = true;
   const read = (id, reader) => {
     try {
       return reader(byId(id).value);
@@ -85,10 +87,12 @@ export function readDeal() {
 
   const readName = (index) => {
     const text = (key) => byId(nameField(index, key)).value.trim();
-    const name = { label: text("label") || undefined };
-    if (text("form") === "quotes") {
-      pastes[index] = read(nameField(index, "quotes"), readQuotes);
-      name.quotes = pastes[index]?.quotes;
+    const name = { label: text("label") || pastes[index]?.label || undefined };
+    if (text("form") in QUOTE_KEYS) {
+      name[QUOTE_KEYS[text("form")]] = pastes[index]?.credit_curve;
+      isRead &&= Boolean(pastes[index]);
+      const { error } = readings[index];
+      if (error?.status === 422) errors.push({ id: nameField(index, "quotes"), message: error.errors[0].message });
     }
     for (const [key, kind] of Object.entries({ ...PARAMETERS[text("form")], recovery_rate: "share" })) {
       if (text(key) || !OPTIONAL.includes(key)) name[key] = number(nameField(index, key), kind);
@@ -114,5 +118,6 @@ export function readDeal() {
   };
   const roles = ROLES[product];
   const titles = names.map((name, index) => name.label ?? roles[index]);
-  return { product, route: ROUTES[product], request, names, roles, titles, pastes, errors };
+  const withPaper = byId("paper").checked && names.some((name) => name.credit_curve);
+  return { product, route: ROUTES[product], request, names, roles, titles, pastes, withPaper, errors, isWhole: isRead && !errors.length };
 }

@@ -21,6 +21,8 @@ export function brief(value, digits = 3, options = {}) {
   return write(value, { maximumSignificantDigits: digits, ...options, ...(extreme && { notation: "scientific" }) });
 }
 
+export const counted = (count, noun) => `${write(count)} ${noun}${count === 1 ? "" : "s"}`;
+
 /** For axes: 40k, 1.5m. */
 export const compact = (value) => brief(value, 4, { notation: "compact" }).replace(/[KMBT]/, (unit) => UNITS[unit]);
 

@@ -14,7 +14,6 @@ export function onKeyGiven(listener) {
     useKey(key);
     byId("key").value = "";
     showKeyForm(false);
-    byId("slider").focus();
     listener();
   });
 }

@@ -17,10 +17,10 @@ export function locate({ field, message }, deal) {
   }
   const index = isFirst ? 0 : 1;
   const lines = deal.pastes[index]?.lines ?? [];
-  const inLines = message.replace(/quotes\[(\d+)\]/g, (path, other) => (other in lines ? `line ${lines[other]}` : path));
+  const inLines = message.replace(/(?:quotes|credit_curve)\[(\d+)\]/g, (path, other) => (other in lines ? `line ${lines[other]}` : path));
   const id = [key, "quotes", "form"].map((candidate) => nameField(index, candidate)).find(isShown);
-  const quote = deal.names[index].quotes?.[position];
-  return { id, message: quote ? `line ${lines[position]} (${quote.tenor}): ${inLines}` : inLines };
+  const quote = deal.pastes[index]?.credit_curve[position];
+  return { id, message: quote ? `line ${lines[position]} (${quote.tenor ?? quote.maturity_date}): ${inLines}` : inLines };
 }
 
 function listItem({ id, message }) {

@@ -1,4 +1,4 @@
-// Reading typed or pasted numbers and tenors: all of the text counts, and nothing is guessed.
+// Reading the numbers and tenors typed into single fields: all of the text counts, and nothing is guessed.
 
 /** Text that cannot be read. The message says how to write it. */
 export class Unreadable extends Error {}
@@ -8,12 +8,11 @@ const GROUPED = /^([1-9]\d{0,2}([,.' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
 const ONE_MARK = /^([1-9]\d{0,2})([.,])(\d{3})$/;
 const TENOR = /^(?:(\d{1,3}) ?(?:y|yrs?|years?))? ?(?:(\d{1,3}) ?(?:m|mos?|mths?|months?))?$/i;
 
-/** For each kind of number: its suffixes with their powers of ten, and an example. */
+/** For each kind of number: its suffixes with their powers of ten, and an example. With `pointMayGroup`, 1.250 may be 1250. */
 export const KINDS = {
   plain: { suffixes: {}, example: "2.5" },
   share: { suffixes: { "%": -2 }, example: "0.4 or 40%" },
   bp: { suffixes: { bp: 0, bps: 0 }, example: "120.5, in basis points" },
-  points: { suffixes: { "%": 0, pt: 0, pts: 0 }, example: "2.5, in percent of notional" },
   years: { suffixes: { y: 0 }, example: "5 or 2.5" },
   money: { suffixes: { k: 3, m: 6, mm: 6, bn: 9 }, example: "10000000 or 10m", pointMayGroup: true },
 };
@@ -27,10 +26,9 @@ export function tidy(text) {
     .replaceAll("’", "'");
 }
 
-export const quoted = (text) => `“${text.length > 24 ? `${text.slice(0, 24)}…` : text}”`;
+const quoted = (text) => `“${text.length > 24 ? `${text.slice(0, 24)}…` : text}”`;
 
-/** `pointMayGroup` is for places where 1.250 could well mean 1250. */
-export function readNumber(raw, kind, pointMayGroup = kind.pointMayGroup) {
+export function readNumber(raw, kind) {
   const text = tidy(raw).trim();
   if (!text) throw new Unreadable(`needs a number, like ${kind.example}`);
   const [, sign, body = "", letters = ""] = /^([+-]?)(.*[\d.,]) *([a-z%]*)$/i.exec(text) ?? [];
@@ -39,7 +37,7 @@ export function readNumber(raw, kind, pointMayGroup = kind.pointMayGroup) {
   if (suffix && !Object.hasOwn(kind.suffixes, suffix)) throw unreadable;
 
   const [, whole, mark, rest] = ONE_MARK.exec(body) ?? [];
-  if (mark === "," || (mark && pointMayGroup)) {
+  if (mark === "," || (mark && kind.pointMayGroup)) {
     const decimal = rest.endsWith("0") ? Number(`${whole}.${rest}`) : `${whole}.${rest}0`;
     const [large, small] = [whole + rest, decimal].map((number) => sign + number + letters);
     throw new Unreadable(`${quoted(text)} is ambiguous: write ${large} or ${small}`);

@@ -53,7 +53,7 @@ export function showPanels(deal, feeds, obstacle) {
   // No panel is current until it has been painted, even if a painter throws.
   for (const { node, feed, paint } of PANELS) {
     if (obstacle || !feeds[feed].value) continue;
-    paint(deal, feeds[feed].value, feeds.price.value);
+    paint(deal, feeds[feed].value, feeds.price.value, feeds.paper.value);
     node.dataset.state = "current";
   }
 }

@@ -3,8 +3,6 @@
 import { bp, brief, compact, fixed, moneyFor, percent } from "./format.js";
 import { correlationMeasure } from "./studies.js";
 
-// A PFE this many times the expected exposures would flatten them, so it is left to run off the chart.
-const TALLEST_PFE = 2.5;
 const NAME_STYLES = ["first", "second"];
 const SPREAD_AXIS = { title: "spread, bp", least: 0.01, tick: compact, read: bp };
 
@@ -43,7 +41,7 @@ export function correlationPlot(deal, curve, price) {
     const ratio = telling ? `; at ${brief(correlation)} it is ${fixed(value / independent, 2)} times that` : "";
     comparison = `With independent names the ${cds ? "CVA" : "fair spread"} is ${y.read(independent)}${ratio}.`;
   }
-  const turns = cds && Math.abs(peakAt) < 0.999 && peak > 1000 * curve.error;
+  const turns = cds && Math.abs(peakAt) < points.at(-1)[0] && peak > 1000 * curve.error;
   return {
     x: { title: "correlation", from: -1, to: 1, tick: brief, read: (at) => `Correlation ${brief(at)}` },
     y,
@@ -71,15 +69,23 @@ export function exposurePlot(deal, exposure) {
   const line = (name, style, key) => ({ name, style, points: exposure.horizons.map((horizon) => [horizon.years, horizon[key]]) });
   const given = line("EPE given default", "alarm", "epe_given_default");
   const expected = line("EPE", "first", "epe");
-  const pfe = line("PFE, 95%", "faint", "pfe");
-  const peak = highest(pfe.points)[1];
-  pfe.offScale = peak > TALLEST_PFE * highest([...given.points, ...expected.points])[1];
   return {
     x: timeAxis("years from today", exposure.horizons.at(-1).years),
     y,
-    series: [given, expected, pfe],
-    gap: [given, expected],
-    caption: sentences(describeGap(exposure, y.read), pfe.offScale && `PFE runs off the chart, to ${y.read(peak)}.`),
+    series: [given, expected, line("PFE, 95%", "faint", "pfe")],
+    gap: { between: [given, expected], least: 2 * exposure.error_estimate, above: "Wrong-way", below: "Right-way" },
+    caption: sentences(describeGap(exposure, y.read), exposure.midPeriods && "Points lie midway between coupon dates."),
+  };
+}
+
+/** A netting set of a book. */
+export function setExposurePlot({ horizons, pfe, pfe_standard_error }, money) {
+  const line = (name, style, key) => ({ name, style, points: horizons.map((horizon) => [horizon.years, horizon[key]]) });
+  return {
+    x: timeAxis("years from today", horizons.at(-1).years),
+    y: { title: "exposure, currency units", least: 1, tick: compact, read: money },
+    series: [line("EPE", "first", "epe"), line("ENE", "second", "ene"), line("PFE, 95%", "faint", "pfe")],
+    caption: `Exposure after netting and collateral, midway between coupon dates. The PFE peaks at ${money(pfe)} ± ${money(pfe_standard_error)}.`,
   };
 }
 
@@ -99,18 +105,23 @@ export function firstDefaultPlot(deal, { horizons }) {
 }
 
 export function spreadPlot(deal, { curves, quotes, misses, rough }) {
-  const series = deal.titles.flatMap((title, index) => [
-    { name: title, style: NAME_STYLES[index], points: curves[index] },
-    { name: `${title} quotes`, style: NAME_STYLES[index], points: quotes[index], dots: true },
-  ]);
-  const fit = misses.length
-    ? `The quote nearest the trade's maturity is repriced exactly; the largest miss is ${bp(Math.max(...misses))}.`
-    : "Both names are given by parameters, so there are no quotes to compare.";
+  const lines = curves.map(({ index, isPaper, points }) => ({
+    name: deal.titles[index] + (isPaper ? ", paper's fit" : ""),
+    style: NAME_STYLES[index] + (isPaper ? " dashed" : ""),
+    points,
+  }));
+  const dots = quotes.map((points, index) => ({ name: `${deal.titles[index]} quotes`, style: NAME_STYLES[index], points, dots: true }));
+  const hasQuotes = quotes.flat().length > 0;
   return {
-    x: timeAxis("tenor, years", curves[0].at(-1)[0]),
+    x: timeAxis("tenor, years", curves[0].points.at(-1)[0]),
     y: { ...SPREAD_AXIS, title: "par spread, bp" },
-    series: series.filter(({ points }) => points.length),
-    dotsAre: misses.length ? "Quotes" : "",
-    caption: sentences(fit, caveats(curves.flat(), rough)),
+    series: [...lines, ...dots].filter(({ points }) => points.length),
+    dotsAre: hasQuotes ? "Quotes" : "",
+    caption: sentences(
+      !hasQuotes && "Both names are given by parameters, so there are no quotes to compare.",
+      deal.names.some((name) => name.credit_curve) && "A whole curve reprices every quote.",
+      misses.length && `The paper's fit reprices the quote nearest the trade's maturity; its largest miss is ${bp(Math.max(...misses))}.`,
+      caveats(curves.flatMap(({ points }) => points), rough),
+    ),
   };
 }
