@@ -36,8 +36,15 @@ class _Thread(threading.local):
 _thread = _Thread()
 _watchers: list[Callable[[str], None]] = []
 
+# Older releases of Numba have an underscore before these names.
+_LOCATORS: list[Any] = [
+    getattr(caching, name, None) or getattr(caching, f"_{name}")
+    for name in ("UserProvidedCacheLocator", "InTreeCacheLocator", "UserWideCacheLocator")
+]
+_InTree: Any = _LOCATORS[1]
 
-class _ReadOnly(caching.InTreeCacheLocator):
+
+class _ReadOnly(_InTree):
     """The folder beside the source, whether or not it can be written."""
 
     def ensure_cache_path(self) -> None:
@@ -47,12 +54,7 @@ class _ReadOnly(caching.InTreeCacheLocator):
 class _Locations(caching.CompileResultCacheImpl):
     """NUMBA_CACHE_DIR; beside the source; the user's cache folder; and failing those, to read only."""
 
-    _locator_classes = (
-        caching.UserProvidedCacheLocator,
-        caching.InTreeCacheLocator,
-        caching.UserWideCacheLocator,
-        _ReadOnly,
-    )
+    _locator_classes = (*_LOCATORS, _ReadOnly)
 
 
 class _Cache(caching.FunctionCache):
