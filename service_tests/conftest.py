@@ -1,12 +1,11 @@
 import os
-from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from app.api import tasks
 from service_tests.rigged import Job
-from service_tests.server import running_server
+from service_tests.server import compile_kernels, running_server
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -16,10 +15,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _kernels():
-    """On an empty cache, parallel runners share the compiling. An example that fails is for its own test to report."""
+    """On an empty cache, parallel runners share the compiling."""
     if "PYTEST_XDIST_WORKER" in os.environ:
-        with suppress(RuntimeError):
-            tasks.run_examples()
+        compile_kernels()
 
 
 @pytest.fixture(scope="session")

@@ -1,26 +1,21 @@
 """The real service with one more route, whose work a test controls: `python -m service_tests.rigged serve`.
 
-Faults must not rest on a trade being slow to price. Workers warm up on one trade alone, so they start quickly.
+Faults must not rest on a trade being slow to price. Workers run no examples, so they start quickly, and load a
+kernel when a request needs it.
 """
 
-import json
 import os
 import signal
-import sys
 import time
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-from app import cli
-from app.api import examples, tasks
+from app.api import tasks
 from app.api.fields import Model
 from app.api.operations import OPERATIONS, Operation
 from app.runtime.worker import time_limit
-from service_tests.server import running_server
 
 ROUTE = "/v1/rigged"
-rigged_server = partial(running_server, command=(sys.executable, "-m", "service_tests.rigged"))
 
 
 class Order(Model):
@@ -66,16 +61,11 @@ def _add_route():
     OPERATIONS[ROUTE] = Operation(**words, request=Order, result=Outcome, examples={}, run=_run)
 
 
-def _warm_up():
-    _add_route()
-    assert (
-        tasks.answer("/v1/cds/price", json.dumps(examples.CDS["The paper's contract and firms"]).encode()).status == 200
-    )
-
-
 def main():
+    from app import cli
+
     _add_route()
-    tasks.warm_up = _warm_up
+    tasks.warm_up = _add_route
     cli.main()
 
 

@@ -9,11 +9,13 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import httpx
 import psutil
 
+from app.api import tasks
 from app.runtime.pool import START_SECONDS
 
 ROOT = Path(__file__).parent.parent
@@ -29,8 +31,8 @@ def wait_until(condition, *, seconds=60.0):
 
 
 class Server:
-    def __init__(self, process, log_path):
-        self.process, self._log_path = process, log_path
+    def __init__(self, process, log_path, size):
+        self.process, self._log_path, self.size = process, log_path, size
         self.url = wait_until(self._address, seconds=START_SECONDS)
         self.port = int(self.url.rpartition(":")[2])
         self.client = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
@@ -59,6 +61,11 @@ class Server:
 
     def workers(self):
         return psutil.Process(self.process.pid).children()
+
+    def recovered(self):
+        """Waits until every worker is warm."""
+        wait_until(lambda: self.metric("twoname_workers") == len(self.workers()) == self.size)
+        return self
 
     def memory(self):
         """Resident bytes of the server and its workers."""
@@ -100,10 +107,9 @@ def running_server(*, workers=1, port=0, command=(sys.executable, "-m", "app"), 
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         process = subprocess.Popen(arguments, cwd=cwd, env=environment, stdout=log, stderr=log)
         try:
-            server = Server(process, Path(log.name))
+            server = Server(process, Path(log.name), workers)
             with server.client:
-                wait_until(lambda: server.metric("twoname_workers") == workers)
-                yield server
+                yield server.recovered()
         finally:
             process.send_signal(signal.SIGTERM)
             try:
@@ -111,3 +117,16 @@ def running_server(*, workers=1, port=0, command=(sys.executable, "-m", "app"), 
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
+
+
+@cache
+def compile_kernels():
+    """An example that fails is for its own test to report."""
+    with suppress(RuntimeError):
+        tasks.run_examples()
+
+
+def rigged_server(**options):
+    """See rigged.py. Its workers must find the kernels compiled, or that would count against a request's time."""
+    compile_kernels()
+    return running_server(command=(sys.executable, "-m", "service_tests.rigged"), **options)

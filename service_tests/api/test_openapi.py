@@ -1,3 +1,4 @@
+import copy
 import json
 import subprocess
 import sys
@@ -71,9 +72,15 @@ def test_a_gateways_prefix_becomes_the_schemas_server(server, prefix, servers):
 
 
 def test_schemathesis_finds_no_500_and_nothing_outside_the_schema(server, tmp_path):
+    # Typed items would have every route's cases sent a second time, in batches.
+    schema = copy.deepcopy(SCHEMA)
+    kinds = schema["components"]["schemas"]
+    kinds["BatchItem"] = kinds["PriceCdsItem"]
+    kinds["BatchItem"]["properties"] |= {"route": {"enum": list(OPERATIONS)}, "request": {"type": "object"}}
+    (tmp_path / "openapi.json").write_text(json.dumps(schema))
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     options = ["--checks", checks, "--seed", "1", "--max-examples", "30", "--generation-database", "none"]
-    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", *options]
+    command = [sys.executable, "-m", "schemathesis.cli", "run", "openapi.json", "--url", server.url, *options]
     command += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all", "--no-color"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
     assert run.returncode == 0, run.stdout[-6000:] + run.stderr[-2000:]

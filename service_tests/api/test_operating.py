@@ -5,8 +5,7 @@ import pytest
 from app import __version__
 from app.api import examples
 from service_tests.api.problems import problem
-from service_tests.rigged import rigged_server
-from service_tests.server import wait_until
+from service_tests.server import rigged_server, wait_until
 
 PRICE, REQUEST = "/v1/cds/price", examples.CDS["The paper's contract and firms"]
 

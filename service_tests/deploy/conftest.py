@@ -5,7 +5,7 @@ from service_tests.deploy.gateway import gateway_to, nginx, running_replicas
 
 @pytest.fixture(scope="package")
 def replicas():
-    """Shared by the tests that do them no harm."""
+    """Shared by the tests that leave them running."""
     nginx()
     with running_replicas(2) as shared:
         yield shared

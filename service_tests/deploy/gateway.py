@@ -18,8 +18,7 @@ import httpx
 import pytest
 import yaml
 
-from service_tests.rigged import rigged_server
-from service_tests.server import ROOT, wait_until
+from service_tests.server import ROOT, rigged_server, wait_until
 from service_tests.tools import program
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())

@@ -11,8 +11,8 @@ import pytest
 
 from service_tests.deploy.exchanges import PRICE, is_priced, problem, trade
 from service_tests.deploy.gateway import free_port, gateway_to, host, nginx, running_gateway, running_replicas
-from service_tests.rigged import ROUTE, Job, rigged_server
-from service_tests.server import paused, wait_until, without_workers
+from service_tests.rigged import ROUTE, Job
+from service_tests.server import paused, rigged_server, wait_until, without_workers
 
 CLIENTS = 8
 
@@ -101,32 +101,36 @@ def test_overload_spills_to_the_other_replica_then_passes_through_and_leaves_no_
         assert is_priced(gateway.client.post(PRICE, json=trade()).json())
 
 
-def test_a_replicas_time_limit_is_not_retried():
-    with running_replicas(2, time_limit_seconds=0.5) as replicas, gateway_to(replicas) as gateway, paused(*replicas):
-        response = gateway.client.post(PRICE, json=trade())
+@pytest.fixture(scope="module")
+def hasty(replicas):
+    with rigged_server(host="127.0.0.5", port=replicas[0].port, time_limit_seconds=0.3) as replica:
+        yield replica
+
+
+def test_a_replicas_time_limit_is_not_retried(replicas, hasty):
+    with gateway_to([replicas[0], hasty]) as gateway, paused(hasty.recovered()):
+        # The gateway picks at random, and the other replica would answer.
+        (response,) = wait_until(lambda: [sent for sent in [gateway.client.post(ROUTE, json={})] if sent.is_error])
         assert problem(response) == (504, "time_limit")
-        assert len(attempts(gateway.log_of(response))) == 1
+        assert attempts(gateway.log_of(response)) == [(host(hasty), "504")]
+    wait_until(lambda: hasty.metric("twoname_worker_restarts_total"))
 
 
-def test_work_that_timed_out_in_one_queue_goes_to_another_replica(replicas):
+def test_work_that_timed_out_in_one_queue_goes_to_another_replica(replicas, hasty):
     survivor = replicas[0]
-    with (
-        rigged_server(host="127.0.0.4", port=survivor.port, time_limit_seconds=0.3) as stuck,
-        without_workers(stuck),
-        gateway_to([survivor, stuck]) as gateway,
-        ThreadPoolExecutor(30) as pool,
-    ):
+    with without_workers(hasty.recovered()), gateway_to([survivor, hasty]) as gateway, ThreadPoolExecutor(30) as pool:
         responses = list(pool.map(lambda _: gateway.client.post(PRICE, json=trade()), range(30)))
         assert all(is_priced(response.json()) for response in responses)
-        assert [(host(stuck), "503"), (host(survivor), "200")] in [attempts(gateway.log_of(each)) for each in responses]
+        assert [(host(hasty), "503"), (host(survivor), "200")] in [attempts(gateway.log_of(each)) for each in responses]
 
 
-def test_a_request_that_kills_workers_reaches_one_replica(tmp_path):
+def test_a_request_that_kills_workers_reaches_one_replica(gateway, replicas, tmp_path):
     job = Job(tmp_path, fatal=True)
-    with running_replicas(2) as replicas, gateway_to(replicas) as gateway:
-        response = gateway.client.post(ROUTE, json=job.request)
-        assert problem(response) == (500, "worker_lost")
-        assert (len(attempts(gateway.log_of(response))), len(job.starts())) == (1, 2)
+    response = gateway.client.post(ROUTE, json=job.request)
+    assert problem(response) == (500, "worker_lost")
+    assert (len(attempts(gateway.log_of(response))), len(job.starts())) == (1, 2)
+    for replica in replicas:
+        replica.recovered()
 
 
 @contextmanager

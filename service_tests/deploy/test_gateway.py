@@ -1,18 +1,21 @@
 """Paths, limits, errors and logs, through the real nginx configuration."""
 
 import http.client
+import io
 import re
 import select
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import httpx
 import pytest
 
+from app.api import examples
 from app.api.intake import MAX_BODY_BYTES
 from service_tests.deploy.exchanges import PRICE, is_priced, problem, trade
 from service_tests.deploy.gateway import gateway_to, running_replicas
-from service_tests.server import wait_until
+from service_tests.server import ROOT, wait_until
 
 PREFIXES = pytest.mark.parametrize("prefix", ["", "/twoname"])
 JSON = {"Content-Type": "application/json"}
@@ -34,6 +37,20 @@ def test_prices_a_trade_and_a_batch(gateway, prefix):
     assert is_priced(gateway.client.post(prefix + PRICE, json=trade()).json())
     batch = {"items": [{"id": "a", "route": PRICE, "request": trade()}]}
     assert is_priced(gateway.client.post(prefix + "/v1/batch", json=batch).json()["items"][0]["result"])
+
+
+def test_a_netting_set_is_answered_as_by_a_replica(gateway, replicas):
+    route, request = "/v1/netting-set/price", next(iter(examples.NETTING_SET.values()))
+    assert gateway.client.post("/twoname" + route, json=request).json() == replicas[0].answer(route, request)
+
+
+def test_an_uploaded_book_comes_back_as_a_download(gateway):
+    # Blank lines take it past what nginx holds in memory.
+    files = [("files", (path.name, path.read_bytes() + b"\n" * 30_000)) for path in ROOT.glob("examples/book/*.csv")]
+    response = gateway.client.post("/twoname/v1/book", files=files, data={"correlation": "0.4", "format": "xlsx"})
+    assert response.status_code == 200, response.text
+    assert "results.xlsx" in response.headers["content-disposition"]
+    assert zipfile.ZipFile(io.BytesIO(response.content)).testzip() is None
 
 
 @PREFIXES

@@ -3,9 +3,13 @@
 import os
 import subprocess
 import sys
+from unittest.mock import patch
 
 import pytest
 
+from app.api import tasks
+from app.engine.numerics import kernel_cache
+from app.engine.numerics.compiled import kernel
 from service_tests.server import ROOT
 
 INNER = """
@@ -57,6 +61,11 @@ kernel_cache.run_sharing_compiles(lambda run=run: print(run(1.0), flush=True) fo
 """
 
 
+@kernel
+def doubled(x):
+    return 2 * x
+
+
 @pytest.fixture
 def start(tmp_path):
     for name, text in {"inner": INNER, "outer": OUTER, "program": PROGRAM}.items():
@@ -104,3 +113,13 @@ def test_processes_share_the_compiling_and_later_ones_only_read_until_a_source_c
     assert output(other) == ["first", "6.0"]
     renewed = {path.name for path in (tmp_path / "__pycache__").iterdir()}
     assert len(renewed) == len(files) and not renewed & files
+
+
+def test_a_kernel_that_comes_after_the_warm_up_is_logged(monkeypatch, caplog):
+    monkeypatch.setattr(kernel_cache, "_watchers", [])
+    monkeypatch.setattr(tasks, "run_examples", lambda: doubled(1.0))
+    with patch("gc.freeze"):
+        tasks.warm_up()
+    assert (doubled(2.0), caplog.messages) == (4.0, [])
+    assert (doubled(2j), caplog.messages) == (4j, [tasks.LATE_KERNEL])
+    assert "doubled(complex128,)" in caplog.records[0].fields["kernel"]
