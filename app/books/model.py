@@ -69,6 +69,7 @@ class Curve:
     recovery_rate: float | None = None
     points: list[Point] = field(default_factory=list)
     currency: str = ""
+    tier: str = ""
     #: Tenors whose cells were empty.
     left_out: list[str] = field(default_factory=list)
     error: str | None = None
@@ -88,6 +89,9 @@ class Trade:
     correlation: float | None = None
     currency: str = ""
     nets: bool = True
+    #: Its seniority, and its trade and effective dates, each with its place. They are only checked.
+    tier: tuple[str, str] | None = None
+    starts: list[tuple[date, str]] = field(default_factory=list)
     #: Whether the row is too damaged to show whose trade it is.
     stray: bool = False
     warnings: list[BookWarning] = field(default_factory=list)

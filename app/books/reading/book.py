@@ -10,6 +10,7 @@ from app.books.errors import BookError, UnreadableError, listed, quoted
 from app.books.model import Book, BookWarning, File, Options, Point, Trade
 from app.books.reading import layout
 from app.books.reading.agreements import read_agreements
+from app.books.reading.asides import check_start, check_tier
 from app.books.reading.cells import name_key, plain
 from app.books.reading.dates import Dates
 from app.books.reading.files import read_files
@@ -50,6 +51,7 @@ def read_book(files: Sequence[File], options: Options) -> Book:
         _join(trade, names, own.name if own else None, options)
 
     today = _valuation_date(options, names, notes)
+    _check_starts(trades, today)
     rates = _rates(tables["rates"], options, today, notes)
     agreements = [agreement for table in tables["agreements"] for agreement in read_agreements(table, wanted=wanted)]
     currency = _currency(trades, tables["rates"])
@@ -104,6 +106,14 @@ def _check_ids(trades: list[Trade]) -> None:
             trade.error = trade.error or f"{trade.place}, {trade.columns['id']}: {message}"
 
 
+def _check_starts(trades: list[Trade], today: date) -> None:
+    for trade in (trade for trade in trades if trade.starts and not trade.error):
+        try:
+            check_start(trade, today)
+        except BookError as error:
+            trade.error = str(error)
+
+
 def _join(trade: Trade, names: Names, own: str | None, options: Options) -> None:
     trade.counterparty, trade.reference = names.label(trade.counterparty), names.label(trade.reference)
     if trade.error:
@@ -113,6 +123,7 @@ def _join(trade: Trade, names: Names, own: str | None, options: Options) -> None
         curves = [names.curve(getattr(trade, role), place) for role, place in places.items()]
         if trade.reference in (trade.counterparty, own):
             raise BookError(places["reference"], f"{quoted(trade.reference)} is a party to the trade")
+        check_tier(trade, curves[1])
         if trade.counterparty == own:
             raise BookError(places["counterparty"], f"{quoted(own)} is the own name")
         if trade.correlation is None and options.correlation is None:

@@ -93,7 +93,8 @@ def tidy(text: str) -> str:
 
 def plain(cell: Cell) -> str:
     """In lower case, with full-width characters and typographic signs as ASCII."""
-    return str(cell).translate(_TO_ASCII).lower()
+    text = str(cell)
+    return (text if text.isascii() else text.translate(_TO_ASCII)).lower()
 
 
 def name_key(name: str) -> str:

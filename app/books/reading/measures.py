@@ -19,8 +19,8 @@ SMALL_SPREAD = 10
 # Under Markit's headings, values mostly above this are as likely to be percent as decimals.
 _LARGE_DECIMAL = Decimal("0.2")
 _HUGE_SPREAD_BP = 5_000
-# No amount of this many thousands is a trade or a threshold.
-_PLAINLY_WHOLE = 5_000_000
+# No trade or threshold is this many thousands, or this many millions.
+_NEVER_THOUSANDS, _NEVER_MILLIONS = 5_000_000, 500_000
 _TITLE_UNIT = re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent|\bdecimals?\b)")
 _TITLE_PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent)")
 _TITLE_SCALE = re.compile(
@@ -81,7 +81,7 @@ class Money(Measure):
     kind = "money"
 
     def _bare_unit(self, value: Decimal) -> str:
-        if value and value < _PLAINLY_WHOLE and (title := self._title(_TITLE_SCALE)):
+        if value and value < _NEVER_THOUSANDS and (title := self._title(_TITLE_SCALE)):
             raise UnreadableError(
                 f"{value:f} may be scaled, since the title says {quoted(title)}; put the unit in the heading, like "
                 "Notional (000s) or Notional (m), or remove it from the title"
@@ -91,6 +91,8 @@ class Money(Measure):
     def _convert(self, number: Number, cell: Cell) -> Decimal:
         if number.unit not in _SCALES:
             raise UnreadableError(f"{quoted(cell)} is in {number.unit}, not an amount of money like 10000000 or 10m")
+        if number.unit in ("m", "bn") and abs(number.value) >= _NEVER_MILLIONS:
+            raise UnreadableError(f"{number.value:f} {UNIT_NAMES[number.unit]} is too much; check the unit")
         return number.value * _SCALES[number.unit]
 
     def currencies(self, row: Row, role: str) -> list[str]:

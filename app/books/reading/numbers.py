@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from app.books.errors import UnreadableError, quoted
@@ -31,7 +32,12 @@ class _Written(NamedTuple):
 
 
 def _written(cell: Cell) -> _Written | None:
-    parts = _WHOLE.fullmatch(plain(cell)) if isinstance(cell, str) and len(cell) < 64 else None
+    return _parsed(cell) if isinstance(cell, str) and len(cell) < 64 else None
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> _Written | None:
+    parts = _WHOLE.fullmatch(plain(text))
     if not parts or (parts["sign"] and parts["late_sign"]):
         return None
     body = parts["body"].strip()

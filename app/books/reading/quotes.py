@@ -9,6 +9,7 @@ from datetime import date
 
 from app.books.errors import BookError, UnreadableError, listed, quoted
 from app.books.model import Curve, Json, Point
+from app.books.reading.asides import Asides
 from app.books.reading.cells import Row, is_gap, name_key, plain
 from app.books.reading.dates import Dates
 from app.books.reading.layout import SPREADS
@@ -97,7 +98,7 @@ def _note_absent_rows(curves: list[Curve]) -> None:
 
 class _Reader:
     def __init__(self, table: Table, spread_unit: str | None) -> None:
-        self._table = table
+        self._table, self._asides = table, Asides(table)
         numbers = table.numbers(*table.tenors, *SPREADS, "recovery")
         self._spread = Spreads(table, numbers, table.tenors or SPREADS[:3], spread_unit)
         self._coupon = Coupons(table, numbers, spread_unit)
@@ -123,7 +124,8 @@ class _Reader:
             key = row.number if table.tenors else tuple(map(name_key, (*names, *qualifiers)))
             if key not in found:
                 currency = plain(table.cell(row, "currency")).upper()
-                curve = Curve(name="".join(names[:1]), place=table.place(row), currency=currency)
+                tier = table.text(row, "tier")
+                curve = Curve(name="".join(names[:1]), place=table.place(row), currency=currency, tier=tier)
                 found[key] = Quoted(curve, names, qualifiers)
                 with suppress(UnreadableError):
                     found[key].as_of = self._dates.read(table.cell(row, "date"))
@@ -149,6 +151,7 @@ class _Reader:
                 if not quote:
                     curve.left_out += term.values()
                     continue
+                self._asides.check_spread(row, source)
                 spreads += [] if source == "upfront" else [(row, source)]
                 self._add(curve, Point(term | quote, table.place(row, source), row.number))
             self._take_recovery(curve, row)

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from app.books.errors import BookError, UnreadableError, listed, quoted
 from app.books.model import Json, Point
+from app.books.reading.asides import Asides
 from app.books.reading.cells import Row, is_gap, plain
 from app.books.reading.dates import Dates
 from app.books.reading.measures import Factors, ZeroRates
@@ -31,12 +32,14 @@ def read_rates(table: Table, today: date) -> list[Point]:
 
     numbers, dates = table.numbers(term, value), Dates(table.cells(term))
     read = Factors(table, numbers, value) if value == "discount factor" else ZeroRates(table, numbers)
-    points = []
+    points, asides = [], Asides(table)
     for row in table.rows:
         table.check_shape(row)
         if is_gap(table.cell(row, value)):
             table.notes.append(f"Row {row.number} ({quoted(table.cell(row, term))}) has no {value}, and is left out.")
             continue
+        if value == "zero rate":
+            asides.check_zero_rate(row)
         values = _time(table, row, term, dates, numbers, today) | {value.replace(" ", "_"): read(row)}
         points.append(Point(values, table.place(row), row.number))
     if not points:

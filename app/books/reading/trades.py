@@ -4,6 +4,7 @@ import re
 
 from app.books.errors import BookError, UnreadableError, quoted
 from app.books.model import BookWarning, Options, Trade
+from app.books.reading.asides import Asides
 from app.books.reading.cells import Cell, Row, plain
 from app.books.reading.dates import Dates
 from app.books.reading.headings import parse_heading
@@ -79,7 +80,7 @@ def read_trades(table: Table, options: Options) -> list[Trade]:
 
 class _Reader:
     def __init__(self, table: Table, options: Options) -> None:
-        self._table = table
+        self._table, self._asides = table, Asides(table)
         self._labels = {role: column.label for role, column in table.columns.items()}
         numbers = table.numbers("notional", "coupon", "correlation")
         self._notional = Money(table, numbers, "notional")
@@ -135,6 +136,7 @@ class _Reader:
         trade.terms |= {"tenor": term} if isinstance(term, str) else {"maturity_date": term.isoformat()}
         if table.cell(row, "correlation"):
             trade.correlation = self._correlation(row)
+        self._asides.check_trade(row, trade)
 
         if notional < _SMALL_NOTIONAL:
             message = f"the notional is only {notional:g}; if that is millions, head the column Notional (m)"
