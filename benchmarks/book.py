@@ -1,25 +1,33 @@
 """A desk's book through `twoname book`: its time beside a tenth of it, its use of the cores, and its memory.
+Then how soon Ctrl-C stops it, and what it costs to refuse files that are past the limits.
 
 python -m benchmarks.book [--trades 5000]
 """
 
 import argparse
+import io
 import json
+import os
 import random
+import re
 import resource
+import signal
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
+from app.books import limits
 from app.runtime.cpu_quota import usable_cpus
 from benchmarks.client import sampling
-from service_tests.server import ROOT
+from service_tests.server import ROOT, wait_until
 
 NAMES, COUNTERPARTIES = 200, 20
 # Each tenor's spread as a share of the 5Y one.
@@ -81,21 +89,87 @@ def _processor_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
+@contextmanager
+def _running(paths: list[Path], out: Path) -> Iterator[psutil.Popen]:
+    """In a process group of its own, as a shell starts it."""
+    options = ["--date", "2026-12-18", "--correlation", "0.4", "--out", out]
+    command = [sys.executable, "-m", "app", "book", *paths, *options]
+    with psutil.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, process_group=0) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                process.terminate()
+
+
 def run_book(trades: int) -> Run:
     """From the command's start to its written results."""
     with tempfile.TemporaryDirectory() as name:
-        out = Path(name) / "results.json"
-        options = ["--date", "2026-12-18", "--correlation", "0.4", "--out", out]
-        command = [sys.executable, "-m", "app", "book", *write_book(Path(name), trades), *options]
+        paths, out = write_book(Path(name), trades), Path(name) / "results.json"
         started, used = time.perf_counter(), _processor_seconds()
-        process = psutil.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL)
-        with process, sampling(lambda: _memory(process), 0.1) as memory:
-            status = process.wait(3600)
+        with _running(paths, out) as process, sampling(lambda: _memory(process), 0.1) as memory:
+            _, errors = process.communicate(timeout=3600)
         seconds = time.perf_counter() - started
-        if status:
-            raise RuntimeError("a row or a netting set failed")
+        if process.returncode:
+            raise RuntimeError(errors.decode())
         warned = sum(bool(found["warnings"]) for found in json.loads(out.read_text())["netting_sets"])
         return Run(seconds, (_processor_seconds() - used) / seconds, max(memory), warned)
+
+
+def interrupt_row(trades: int) -> Row:
+    """Ctrl-C reaches the whole group, once a worker is past its warm-up."""
+    with tempfile.TemporaryDirectory() as name:
+        paths = write_book(Path(name), trades)
+        with _running(paths, Path(name) / "results.xlsx") as process:
+            wait_until(lambda: any(worker.cpu_times().user > 5 for worker in process.children()))
+            workers, started = process.children(), time.perf_counter()
+            os.killpg(process.pid, signal.SIGINT)
+            process.communicate(timeout=60)
+            seconds = time.perf_counter() - started
+        left = len(set(Path(name).iterdir()) - set(paths)) + sum(worker.is_running() for worker in workers)
+    met = seconds < 1 and not left and process.returncode == 130
+    return Row("Ctrl-C while it prices", f"{seconds * 1e3:,.0f} ms; {left} files or workers left", "< 1 s; none", met)
+
+
+def _workbook(sheet: bytes) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as parts:
+        parts.writestr("[Content_Types].xml", "")
+        parts.writestr("xl/worksheets/sheet1.xml", sheet)
+    return packed.getvalue()
+
+
+def _past_the_limits() -> Iterator[bytes]:
+    headings = b"id,counterparty,reference,side,notional,coupon,maturity\n"
+    trade = b"T1,Bank 1,Name 1,buy,5m,100,2031-12-20\n"
+    yield headings + trade * (4 * limits.MAX_BYTES // len(trade))
+    yield headings + trade * (limits.MAX_BYTES // len(trade) - 1000)
+    yield headings + trade * (limits.MAX_ROWS - 1)
+    yield headings + b"1," * (limits.MAX_BYTES // 2 - 100)
+    yield _workbook(bytes(2 * limits.MAX_UNPACKED_BYTES))
+    yield _workbook(b"<row><c><v>1</v></c></row>" * (limits.MAX_UNPACKED_BYTES // 30))
+
+
+def refusal_row() -> Row:
+    """The worst of files with too many bytes, rows, trades, cells and unpacked bytes, from the command's start."""
+    seconds, peaks = [], []
+    with tempfile.TemporaryDirectory() as name:
+        path = Path(name) / "large"
+        quotes = write_book(Path(name), 1)[0]
+        for content in _past_the_limits():
+            path.write_bytes(content)
+            started = time.perf_counter()
+            with (
+                _running([path, quotes], Path(name) / "results.csv") as process,
+                sampling(lambda: _memory(process), 0.01) as memory,
+            ):
+                _, errors = process.communicate(timeout=600)
+            if process.returncode != 2 or not re.search(rb"more than|past", errors):
+                raise RuntimeError(f"not refused for its size: {errors.decode()}")
+            seconds.append(time.perf_counter() - started)
+            peaks.append(max(memory))
+    measured, met = f"{max(seconds):.1f} s, {max(peaks) / 1e6:.0f} MB", max(seconds) < 5 and max(peaks) < 5e8
+    return Row("Refusing a file past the limits, at worst", measured, "< 5 s, 500 MB", met)
 
 
 def book_rows(trades: int = 5000) -> list[Row]:
@@ -109,6 +183,8 @@ def book_rows(trades: int = 5000) -> list[Row]:
         Row(f"Its time against {trades // 10:,} trades ({small.seconds:.0f} s)", f"{ratio:.1f}×", "≤ 10×", ratio <= 10),
         Row("Its cores at work", f"{large.cores:.2f} of {cores}", "≥ 85%", large.cores >= 0.85 * cores),
         Row("Its memory, with the workers", f"{large.peak_bytes / 1e6:.0f} MB", "< 1.5 GB", large.peak_bytes < 1.5e9),
+        interrupt_row(trades),
+        refusal_row(),
     ]
 
 
