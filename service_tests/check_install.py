@@ -1,11 +1,14 @@
 """Install the project outside the checkout, from a wheel and from a git URL, and have each copy price a trade.
 
-This downloads packages, so CI runs it and `make test` does not. It checks the last commit.
+This downloads packages, so CI runs it and `make test` does not. It checks the last commit. The copies take turns in
+one environment and share a cache, so the first start compiles and the second must not.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 
 from app.api import examples
@@ -14,25 +17,41 @@ from service_tests.server import ROOT, running_server
 PIP = ("-m", "pip", "--quiet", "--disable-pip-version-check")
 
 
-def check(source, folder):
-    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    subprocess.run([folder / "bin/python", *PIP, "install", "-c", ROOT / "requirements.txt", source], check=True)
-    with running_server(command=[folder / "bin/twoname"], cwd=folder) as server:
+def check_contents(wheel, source):
+    tracked = subprocess.check_output(["git", "ls-files", "app"], cwd=source, text=True).splitlines()
+    with zipfile.ZipFile(wheel) as archive:
+        packed = {name for name in archive.namelist() if ".dist-info/" not in name}
+    assert packed == set(tracked), packed ^ set(tracked)
+
+
+def check_serving(requirement, folder, source):
+    pip = (folder / "bin/python", *PIP)
+    subprocess.run([*pip, "install", "-c", source / "requirements.txt", requirement], check=True)
+    with running_server(workers=2, command=[folder / "bin/twoname"], cwd=folder) as server:
         answer = server.answer("/v1/cds/price", examples.CDS["The paper's contract and firms"])
         assert round(answer["fair_price"]["close_out"], 2) == 324095.09, answer
-        assets = [f"/assets/{path.name}" for path in (ROOT / "app/web/assets").iterdir()]
-        for path in ("/", "/docs", "/assets/swagger/swagger-ui-bundle.js", *assets):
+        web = source / "app/web"
+        assets = [f"/{path.relative_to(web)}" for path in (web / "assets").rglob("*") if path.is_file()]
+        for path in ("/", "/book", "/docs", "/assets/swagger/swagger-ui-bundle.js", *assets):
             assert server.client.get(path).status_code == 200, path
-    print(f"{folder.name}: installed, served its pages and priced a trade")
+    subprocess.run([*pip, "uninstall", "--yes", "twoname"], check=True)
+    print(f"{requirement}: installed, served its pages and priced a trade")
 
 
 def main():
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        subprocess.run(["git", "clone", "--quiet", ROOT, scratch / "source"], check=True)
-        subprocess.run([sys.executable, *PIP, "wheel", "--no-deps", "-w", scratch, scratch / "source"], check=True)
-        check(next(scratch.glob("twoname-*.whl")), scratch / "from-wheel")
-        check(f"git+{ROOT.as_uri()}", scratch / "from-git")
+        source, folder, cache = scratch / "source", scratch / "environment", scratch / "kernels"
+        os.environ["NUMBA_CACHE_DIR"] = str(cache)
+        subprocess.run(["git", "clone", "--quiet", ROOT, source], check=True)
+        subprocess.run([sys.executable, *PIP, "wheel", "--no-deps", "-w", scratch, source], check=True)
+        (wheel,) = scratch.glob("twoname-*.whl")
+        check_contents(wheel, source)
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        check_serving(wheel, folder, source)
+        compiled = {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
+        check_serving(f"git+{source.as_uri()}", folder, source)
+        assert compiled and compiled == {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
 
 
 if __name__ == "__main__":
