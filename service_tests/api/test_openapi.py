@@ -12,7 +12,7 @@ from service_tests.server import ROOT
 
 SCHEMA = openapi.schema()
 POSTS = {path: item["post"] for path, item in SCHEMA["paths"].items() if "post" in item and path != "/v1/book"}
-UNITS = ("money", "basis points", "decimal", "years", "percent", "standard deviations", "robabilit")
+UNITS = ("money", "basis points", "decimal", "years", "days", "percent", "standard deviations", "robabilit")
 
 
 def test_the_committed_schema_is_the_served_one(server):
