@@ -3,6 +3,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 
 from app.engine import Curve, price_cds
 from app.engine.names.line_law import Line
@@ -73,4 +74,4 @@ def test_legs_on_a_curve_with_zero_and_negative_forwards():
     default = Line(2.0, 0.05).default_probability(np.maximum(t, 1e-12))
     legs = price_cds(cds(name(2, 0.05, recovery=0), SAFE, curve=Curve.from_discount_factors(points))).legs
     assert legs.standard_default == pytest.approx(discount(middle) @ np.diff(default), abs=1e-10)
-    assert legs.risky_annuity == pytest.approx(np.trapezoid(discount(t) * (1 - default), t), abs=1e-10)
+    assert legs.risky_annuity == pytest.approx(trapezoid(discount(t) * (1 - default), t), abs=1e-10)
