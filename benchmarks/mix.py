@@ -7,10 +7,11 @@ from typing import Any
 Json = dict[str, Any]
 
 CDS, BASKET = "/v1/cds/price", "/v1/first-to-default/price"
+_QUOTED_YEARS = (1, 2, 3, 4, 5, 7, 10)
 
 
 class Mix:
-    """Firms with par spreads from a few bp to over 1,000 bp, for one to ten years."""
+    """Firms with par spreads from a few bp to over 1,000 bp, and curves with 5Y spreads from 30 to 500 bp."""
 
     def __init__(self, seed: int) -> None:
         self._random = random.Random(seed)
@@ -37,12 +38,46 @@ class Mix:
         request["names"] = [request.pop("reference"), request.pop("counterparty")]
         return request
 
-    def calibration(self) -> Json:
+    def _quotes(self) -> list[Json]:
         """Seven standard quotes, from one to ten years, on a curve that rises or falls."""
-        level, slope = self._random.uniform(40, 600), self._random.uniform(-0.1, 0.5)
-        quotes = [{"tenor": f"{years}Y", "spread_bp": level * (years / 5) ** slope} for years in (1, 2, 3, 4, 5, 7, 10)]
-        name = {"quotes": quotes, "recovery_rate": 0.4}
-        return {"valuation_date": self._day(), "name": name, "interest_rate": self._random.uniform(0, 0.06)}
+        level, slope = 30 * (500 / 30) ** self._random.random(), self._random.uniform(-0.1, 0.5)
+        return [{"tenor": f"{years}Y", "spread_bp": level * (years / 5) ** slope} for years in _QUOTED_YEARS]
+
+    def _curve(self) -> Json:
+        return {"credit_curve": self._quotes(), "recovery_rate": 0.4}
+
+    def _market(self) -> Json:
+        return {"valuation_date": self._day(), "interest_rate": self._random.uniform(0, 0.06)}
+
+    def _standard_trade(self, tenor: str) -> Json:
+        side = self._random.choice(["buyer", "buyer", "seller"])
+        return {"notional": 1e7, "spread_bp": self._random.choice([100, 100, 500]), "side": side, "tenor": tenor}
+
+    def calibration(self) -> Json:
+        return self._market() | {"name": {"quotes": self._quotes(), "recovery_rate": 0.4}}
+
+    def curve_cds(self, tenor: str = "5Y") -> Json:
+        names = {"reference": self._curve(), "counterparty": self._curve()}
+        terms = {"trade": self._standard_trade(tenor), "correlation": self._random.uniform(0.1, 0.7)}
+        return self._market() | names | terms
+
+    def curve_batch(self, trades: int, names: int) -> Json:
+        market, curves = self._market(), [self._curve() for _ in range(names)]
+        pairs = (self._random.sample(curves, 2) for _ in range(trades))
+        requests = (self.curve_cds() | market | {"reference": a, "counterparty": b} for a, b in pairs)
+        return {"items": [{"id": k, "route": CDS, "request": request} for k, request in enumerate(requests)]}
+
+    def netting_set(self, trades: int, names: int, *, margined: bool = False) -> Json:
+        """Bought and sold trades of one to seven years. `margined` adds the caller's default and daily margin."""
+        tenors = (f"{self._random.choice([1, 2, 3, 4, 5, 5, 5, 7])}Y" for _ in range(trades))
+        request = self._market() | {
+            "counterparty": self._curve() | {"label": "Counterparty"},
+            "references": [self._curve() | {"label": f"R{k}"} for k in range(names)],
+            "trades": [self._standard_trade(t) | {"id": k, "reference": f"R{k % names}"} for k, t in enumerate(tenors)],
+            "correlation": self._random.uniform(0.1, 0.7),
+        }
+        margin = {"own": self._curve() | {"label": "Own"}, "collateral": {"margin_period_days": 14}}
+        return request | margin if margined else request
 
     def batch(self, route: str, count: int) -> Json:
         make = self.cds if route == CDS else self.basket

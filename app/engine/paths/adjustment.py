@@ -18,7 +18,8 @@ from app.engine.paths.tables import Tables
 from app.engine.paths.timeline import Timeline
 from app.engine.paths.work import Allowance
 
-_FEWEST_PATHS = 4096
+# Of twins.
+_FEWEST_PATHS = 2048
 # A block is at most this much counted work, within these sizes.
 _BLOCK_SECONDS, _BLOCK_SIZES = 0.04, (128, 2048)
 
@@ -32,11 +33,23 @@ def _view(portfolio: Portfolio, timeline: Timeline, defaulter: int) -> View:
     parties, names = len(portfolio.parties), len(portfolio.correlations)
     order = [defaulter, *(k for k in range(names) if k != defaulter)]
     correlations, barriers = portfolio.correlations[np.ix_(order, order)], timeline.barriers[:, order]
-    # Another name's crossing is drawn as if the defaulter's told nothing of it. That errs more as the two are alike.
-    depth = math.ceil(timeline.fineness + 8 * np.abs(correlations[0, 1:]).max() ** 2)
+    likeness = float(np.abs(correlations[0, 1:]).max())
+    # These keep the bias near 0.1% at any correlation.
+    clearance = timeline.refinement * (5 + 5 * likeness)
+    shortest = 1e-3 * 1e-3 ** (likeness**2) / timeline.refinement
     own, slopes = barriers[:, 0].copy(), slopes_of(timeline.times, barriers)
     drifts = drift_mixture(timeline.times, own)
-    return View(timeline.times, own, barriers[0].copy(), slopes, shock_factors(correlations), parties, depth, drifts)
+    return View(
+        timeline.times,
+        own,
+        barriers[0].copy(),
+        slopes,
+        shock_factors(correlations),
+        parties,
+        clearance,
+        shortest,
+        drifts,
+    )
 
 
 class Adjustment:
@@ -52,15 +65,15 @@ class Adjustment:
         self._scale = portfolio.losses[defaulter] * chance
 
         steps, lookups = len(timeline.times), len(tables.tables) * (1 + (self._margin.period > 0))
-        cost = work.moving(len(self._view.first), 0.8 * steps + self._view.depth) + work.drawing(steps)
+        cost = work.moving(len(self._view.first), 0.8 * steps + 3 * self._view.clearance) + work.drawing(steps)
         cost += work.valuing(lookups, len(tables.trades))
         self._size = min(max(int(_BLOCK_SECONDS / cost), _BLOCK_SIZES[0]), _BLOCK_SIZES[1])
         #: The counted work of one block, in seconds.
         self.block_cost = cost * self._size
 
         self._by_trade = np.zeros((0 if defaulter else len(tables.trades), 2, 3))
-        self._by_time, self._claims, self._weights = np.zeros((len(horizons) + 1, 3)), np.zeros(3), np.full(2, 1e-300)
-        self._paths = 0
+        self._by_time, self._weights = np.zeros((len(horizons) + 1, 3)), np.full(2, 1e-300)
+        self._paths, self._squares = 0, 0.0
         self.value = self.error = 0.0
 
     def add_block(self) -> None:
@@ -70,17 +83,17 @@ class Adjustment:
         step, t, w = found[:, order]
         discounts = self._curve.discounts(np.array((t, np.maximum(t - self._margin.period, 0))))
         defaults, terms = np.array((step, t, w, *discounts)), (self._view, self._tables, self._margin, self._sign)
-        loss, claim = w * losses_at(self._random, *terms, defaults, paths[order], self._by_trade)
+        loss, square = w * losses_at(self._random, *terms, defaults, paths[order], self._by_trade)
         bucket = self._horizons.searchsorted(t)
         for k, values in enumerate((loss, w * loss, loss * loss)):
             self._by_time[:, k] += np.bincount(bucket, values, len(self._by_time))
-        self._claims += claim.sum(), (w * claim).sum(), (claim * claim).sum()
+        self._squares += float(square.sum())
         self._weights += w.sum(), (w * w).sum()
         self._paths += self._size
 
         self.value, error = map(float, self._estimate(self._by_time.sum(axis=0)))
-        # A rare loss may not have shown yet, so one more is allowed for, as large as the claim's deviation.
-        self.error = math.hypot(error, float(self._estimate(self._claims).error) / math.sqrt(self._paths))
+        # A rare loss may not have shown yet, so one more is allowed for, as large as the claim usually is.
+        self.error = math.hypot(error, self._scale * math.sqrt(self._squares / self._weights[0]) / self._paths)
 
     def within(self, relative_error: float, enough: float) -> bool:
         return self.error <= max(relative_error * self.value, enough)

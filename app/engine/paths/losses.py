@@ -1,8 +1,8 @@
 """The loss on each path on which one party defaults.
 
 The defaulter is drawn first and alone, with a drift that makes its default likely. Given the default's time a drift
-changes nothing else, so a path's weight depends on that time only. Then its path is filled in at times that crowd
-towards the default, where the others are likeliest to be near their barriers too, and the others are drawn given it.
+changes nothing else, so a path's weight depends on that time only. Then the others are drawn given its path,
+in strides that shorten whenever it and another name are both near their barriers.
 """
 
 import math
@@ -15,12 +15,10 @@ from app.engine.numerics.compiled import inlined_kernel, kernel
 from app.engine.numerics.elements import ORDER
 from app.engine.numerics.lanes import padded
 from app.engine.paths.holdings import Margin
-from app.engine.paths.motion import DISTANCE, GONE, STATE_ROWS, advance, between, first_passage
+from app.engine.paths.motion import DISTANCE, GONE, STATE_ROWS, TWINS, advance, between, first_passage, restart
 from app.engine.paths.tables import Tables, look_up, moment, on_default, place
 
 _MOST_ATTEMPTS = 200
-# Each extra time is this share of the way from the default that the last one was.
-_CROWDING = 1 / 3
 
 
 class View(NamedTuple):
@@ -34,8 +32,10 @@ class View(NamedTuple):
     factors: Floats
     #: The number of names before the references.
     parties: int
-    #: The number of extra times before a default.
-    depth: int
+    #: A name is near its barrier if its distance squared is under this many strides.
+    clearance: float
+    #: The shortest stride, as a share of the default time.
+    shortest: float
     #: Three rows: drifts, their probabilities, and the running sum of those.
     drifts: Floats
 
@@ -73,6 +73,23 @@ def draw_defaults(random: np.random.Generator, view: View, count: int) -> tuple[
     return found[:, :made], paths[:made]
 
 
+@inlined_kernel
+def _stride(factors: Floats, state: Floats, distance: float, arrival: float, left: float, clearance: float) -> float:
+    """How far to go at once, when the defaulter is `left` years from a known distance.
+
+    A name's crossing is drawn as if the defaulter's survival told nothing of it. That is so unless both are near
+    their barriers.
+    """
+    if 2 * distance * arrival > clearance * left:
+        return math.inf
+    nearest = math.inf
+    for twin in range(TWINS):
+        for j in range(1, len(factors)):
+            dragged = state[DISTANCE + twin, j] + min(factors[0, j] * (arrival - distance), 0.0)
+            nearest = min(nearest, dragged if state[GONE + twin, j] == math.inf else math.inf)
+    return max(min(distance**2 / clearance, left / 2), max(nearest, 0.0) ** 2 / clearance)
+
+
 @kernel
 def _follow(
     random: np.random.Generator,
@@ -83,61 +100,61 @@ def _follow(
     call: float,
     state: Floats,
     called: Floats,
-) -> bool:
-    """Move the others to the default at `end`, and keep their distances at the last margin call.
-
-    False if the other party defaults first.
-    """
-    for j in range(len(view.first)):
-        state[DISTANCE, j], state[GONE, j], called[j] = view.first[j], math.inf, view.first[j]
-    t, distance, extra = 0.0, path[0], view.depth
-    gap = min(view.times[last + 1] - view.times[last], end * (1 - _CROWDING))
+) -> None:
+    """Move the others to the default at `end`, and keep their distances at the last margin call."""
+    times, factors, slopes, t, distance = view.times, view.factors, view.slopes, 0.0, path[0]
+    restart(view.first, state)
     for step in range(last + 1):
-        stop, arrival = (end, 0.0) if step == last else (view.times[step + 1], path[step + 1])
+        stop, arrival = (end, 0.0) if step == last else (times[step + 1], path[step + 1])
         while t < stop:
-            while extra and end - gap <= t:
-                gap, extra = gap * _CROWDING, extra - 1
-            until = min(stop, end - gap if extra else stop, call if call > t else stop)
+            for twin in range(TWINS if t == call else 0):
+                for j in range(len(factors)):
+                    called[twin, j] = state[DISTANCE + twin, j]
+            shortest = max(view.shortest * end, min(end - t, times[step + 1] - times[step]) / (2 * view.clearance))
+            stride = max(_stride(factors, state, distance, arrival, stop - t, view.clearance), shortest)
+            until = t + (stop - t) / math.ceil((stop - t) / stride) if stride < stop - t else stop
+            until = min(until, call) if call > t else until
             reached = arrival if until == stop else between(random, distance, arrival, until - t, stop - until)
-            shock = reached - distance - view.slopes[step, 0] * (until - t)
-            advance(random, view.factors, view.slopes, step, (t, until), shock, state)
+            advance(
+                random, factors, slopes, step, (t, until), reached - distance - slopes[step, 0] * (until - t), state
+            )
             t, distance = until, reached
-            for j in range(len(view.first) if t == call else 0):
-                called[j] = state[DISTANCE, j]
-        if view.parties == 2 and state[GONE, 1] < math.inf:
-            return False
-    return True
+        if view.parties == 2 and max(state[GONE, 1], state[GONE + 1, 1]) < math.inf:
+            return
 
 
 @kernel
 def _value_tables(
     tables: Tables, parties: int, end: float, call: float, state: Floats, called: Floats, out: Floats
 ) -> None:
-    """For each table: the protection and minus the annuity, in the claim at default; then at the last margin call."""
-    in_space, in_time, nodes, reference = np.empty((2, ORDER + 1)), np.empty(4), (0, 0), -1
-    at_end, at_call, cells, values, pieces = in_space[0], in_space[1], tables.cells, tables.values, tables.pieces
-    for k in range(len(out)):
+    """For each twin and table: the protection and minus the annuity, in the claim; then at the last margin call."""
+    cells, values, pieces, reference = tables.cells, tables.values, tables.pieces, -1
+    in_space, in_time, nodes = np.empty((2 * TWINS, ORDER + 1)), np.empty((2, 4)), np.empty(2 * TWINS, np.intp)
+    for k in range(out.shape[1]):
         table = tables.tables[k]
-        name = parties + table.reference
-        if table.reference != reference:
-            reference = table.reference
-            node = place(state[DISTANCE, name] / math.sqrt(end), at_end)
-            nodes = node, place(called[name] / math.sqrt(call), at_call) if 0 < call < end else node
-        if state[GONE, name] < call or call >= pieces[table.end_piece - 1].end:
-            out[k, 0] = out[k, 1] = out[k, 2] = out[k, 3] = 0.0
-            continue
-        paid, lost = table.paid_today, table.lost_today
-        if state[GONE, name] < end:
-            paid, lost, _ = on_default(table, pieces, state[GONE, name])
-        elif end > tables.start:
-            paid, lost = look_up(values, moment(table, cells, end, in_time), in_time, nodes[0], at_end)
-        unpaid = on_default(table, pieces, call)[2]
-        out[k, 0], out[k, 1] = paid, lost - unpaid
-        if call <= tables.start < end or state[GONE, name] < end <= tables.start:
+        name, unpaid = parties + table.reference, on_default(table, pieces, call)[2]
+        for twin in range(TWINS if table.reference != reference else 0):
+            nodes[twin] = place(state[DISTANCE + twin, name] / math.sqrt(end), in_space, twin)
+            if 0 < call < end:
+                nodes[TWINS + twin] = place(called[twin, name] / math.sqrt(call), in_space, TWINS + twin)
+        reference, row = table.reference, moment(table, cells, end, in_time, 0)
+        called_row = moment(table, cells, call, in_time, 1) if call < end else row
+        for twin in range(TWINS):
+            gone = state[GONE + twin, name]
+            if gone < call or called_row < 0:
+                out[twin, k, 0] = out[twin, k, 1] = out[twin, k, 2] = out[twin, k, 3] = 0.0
+                continue
             paid, lost = table.paid_today, table.lost_today
-        elif tables.start < call < end:
-            paid, lost = look_up(values, moment(table, cells, call, in_time), in_time, nodes[1], at_call)
-        out[k, 2], out[k, 3] = paid, lost - unpaid
+            if gone < end:
+                paid, lost, _ = on_default(table, pieces, gone)
+            elif end > tables.start:
+                paid, lost = look_up(values, row, in_time, 0, nodes[twin], in_space, twin)
+            out[twin, k, 0], out[twin, k, 1] = paid, lost - unpaid
+            if call <= tables.start and call < end:
+                paid, lost = table.paid_today, table.lost_today
+            elif call < end:
+                paid, lost = look_up(values, called_row, in_time, 1, nodes[TWINS + twin], in_space, TWINS + twin)
+            out[twin, k, 2], out[twin, k, 3] = paid, lost - unpaid
 
 
 @inlined_kernel
@@ -156,38 +173,42 @@ def losses_at(
     paths: Floats,
     by_trade: Floats,
 ) -> Floats:
-    """(2, paths): today's value of each path's loss before recovery, and of its claim less collateral.
+    """(2, paths): today's value of the loss before recovery, and of the squared claim less collateral; twins averaged.
 
     `defaults` has rows of step, time, weight, and the discount factors to the default and to the last margin call.
     `by_trade`, (trades or 0, 2, 3), gains the sums of w·x, w²·x and w²·x² for each trade's share and its increment.
     """
-    results, legs = np.zeros((2, len(paths))), np.empty((len(tables.tables), 4))
-    state, called = padded(1, STATE_ROWS, len(view.first))[0], np.empty(len(view.first))
+    results, legs = np.zeros((2, len(paths))), np.empty((TWINS, len(tables.tables), 4))
+    state, called = padded(1, STATE_ROWS, len(view.first))[0], np.zeros((TWINS, len(view.first)))
+    netted, trades, parts = tables.tables, tables.trades, np.zeros((len(by_trade), 2))
     for p in range(len(paths)):
         end, weight, call = defaults[1, p], defaults[2, p], max(defaults[1, p] - margin.period, 0.0)
-        if not _follow(random, view, paths[p], int(defaults[0, p]), end, call, state, called):
-            continue
+        _follow(random, view, paths[p], int(defaults[0, p]), end, call, state, called)
         _value_tables(tables, view.parties, end, call, state, called, legs)
-        claim = value = 0.0
-        for k in range(len(legs)):
-            claim += sign * (tables.tables[k].protection * legs[k, 0] + tables.tables[k].premium * legs[k, 1])
-            value += sign * (tables.tables[k].protection * legs[k, 2] + tables.tables[k].premium * legs[k, 3])
-        held, theirs, ours = (
-            margin.held * defaults[3, p],
-            margin.threshold * defaults[4, p],
-            margin.own_threshold * defaults[4, p],
-        )
-        posted = collateral(value, theirs, ours)
-        results[0, p], results[1, p] = loss, exposed = max(claim - posted - held, 0.0), claim - posted
-        # Collateral is shared out by value at the last call, and initial margin by what is left.
-        covered, kept = posted / value if posted else 0.0, loss / exposed if loss else 0.0
+        theirs, ours = margin.threshold * defaults[4, p], margin.own_threshold * defaults[4, p]
+        for twin in range(TWINS):
+            if view.parties == 2 and state[GONE + twin, 1] < math.inf:
+                continue
+            claim, value, held = 0.0, 0.0, margin.held * defaults[3, p]
+            for k in range(len(netted)):
+                claim += sign * (netted[k].protection * legs[twin, k, 0] + netted[k].premium * legs[twin, k, 1])
+                value += sign * (netted[k].protection * legs[twin, k, 2] + netted[k].premium * legs[twin, k, 3])
+            posted = collateral(value, theirs, ours)
+            loss = max(claim - posted - held, 0.0)
+            results[0, p] += loss / TWINS
+            results[1, p] += (claim - posted) ** 2 / TWINS
+            # Collateral is shared out by value at the last call, and initial margin by what is left.
+            covered, kept = posted / value if posted else 0.0, loss / (claim - posted) if loss else 0.0
+            for i in range(len(by_trade)):
+                k, protection, premium = trades[i].table, sign * trades[i].protection, sign * trades[i].premium
+                its_claim = protection * legs[twin, k, 0] + premium * legs[twin, k, 1]
+                its_value = protection * legs[twin, k, 2] + premium * legs[twin, k, 3]
+                parts[i, 0] += kept * (its_claim - covered * its_value)
+                parts[i, 1] += loss - max(claim - its_claim - collateral(value - its_value, theirs, ours) - held, 0.0)
         for i in range(len(by_trade)):
-            trade = tables.trades[i]
-            its_claim = sign * (trade.protection * legs[trade.table, 0] + trade.premium * legs[trade.table, 1])
-            its_value = sign * (trade.protection * legs[trade.table, 2] + trade.premium * legs[trade.table, 3])
-            without = max(claim - its_claim - collateral(value - its_value, theirs, ours) - held, 0.0)
-            for k, x in enumerate((kept * (its_claim - covered * its_value), loss - without)):
-                by_trade[i, k, 0] += weight * x
-                by_trade[i, k, 1] += weight * weight * x
-                by_trade[i, k, 2] += (weight * x) ** 2
+            for k in range(2):
+                weighted, parts[i, k] = weight * parts[i, k] / TWINS, 0.0
+                by_trade[i, k, 0] += weighted
+                by_trade[i, k, 1] += weight * weighted
+                by_trade[i, k, 2] += weighted * weighted
     return results

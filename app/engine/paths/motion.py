@@ -1,4 +1,7 @@
-"""Correlated names moved over one step, and a name's path given that it defaults."""
+"""Correlated names moved over one step, and a name's path given that it defaults.
+
+Paths come in twins, whose free shocks are opposite. That halves the drawing, and cancels what is linear in them.
+"""
 
 import math
 
@@ -9,10 +12,11 @@ from app.engine.numerics.compiled import inlined_kernel, kernel
 from app.engine.numerics.lanes import WIDTH, load, plus, store, zeros
 
 # A crossing less likely than e^(−this) is not drawn.
-_UNLIKELY = 25.0
-#: The rows of a state: each name's distance, its default time or infinity, and room for a step's work.
-DISTANCE, GONE, _MOVED, _SHOCK = range(4)
-STATE_ROWS = 4
+_UNLIKELY = 16.0
+TWINS = 2
+#: Where a state's rows start: each twin's distances; its default times, or infinity; and room for a step's work.
+DISTANCE, GONE, _MOVED, _SHOCK = range(0, 4 * TWINS, TWINS)
+STATE_ROWS = _SHOCK + 1
 
 
 def shock_factors(correlations: Floats) -> Floats:
@@ -34,6 +38,13 @@ def _crosses(random: np.random.Generator, before: float, after: float, duration:
 
 
 @inlined_kernel
+def restart(first: Floats, state: Floats) -> None:
+    for twin in range(TWINS):
+        for j in range(len(first)):
+            state[DISTANCE + twin, j], state[GONE + twin, j] = first[j], math.inf
+
+
+@inlined_kernel
 def advance(
     random: np.random.Generator,
     factors: Floats,
@@ -46,19 +57,25 @@ def advance(
     """Move every name over a span within one step. `led` is the first name's own shock, or NaN to draw it."""
     duration, names, given = span[1] - span[0], len(factors), int(not math.isnan(led))
     root = math.sqrt(duration)
-    state[_SHOCK, 0] = led
     for j in range(given, names):
         state[_SHOCK, j] = root * random.standard_normal()
     for k in range(0, names, WIDTH):
-        moved, other = plus(load(state, DISTANCE, k), duration, load(slopes, step, k)), zeros()
-        for j in range(min(k + WIDTH, names)):
-            # Two sums in turn, so that neither waits for the other.
-            moved, other = other, plus(moved, state[_SHOCK, j], load(factors, j, k))
-        store(state, _MOVED, k, plus(moved, 1.0, other))
-    for j in range(given, names):
-        if state[GONE, j] == math.inf and _crosses(random, state[DISTANCE, j], state[_MOVED, j], duration):
-            state[GONE, j] = span[0] + duration / 2
-        state[DISTANCE, j] = state[_MOVED, j]
+        shared, free = (
+            plus(plus(zeros(), duration, load(slopes, step, k)), led if given else 0.0, load(factors, 0, k)),
+            zeros(),
+        )
+        for j in range(given, min(k + WIDTH, names)):
+            free = plus(free, state[_SHOCK, j], load(factors, j, k))
+        for twin in range(TWINS):
+            store(
+                state, _MOVED + twin, k, plus(plus(load(state, DISTANCE + twin, k), 1.0, shared), 1.0 - 2 * twin, free)
+            )
+    for twin in range(TWINS):
+        for j in range(given, names):
+            before, after = state[DISTANCE + twin, j], state[_MOVED + twin, j]
+            if state[GONE + twin, j] == math.inf and _crosses(random, before, after, duration):
+                state[GONE + twin, j] = span[0] + duration / 2
+            state[DISTANCE + twin, j] = after
 
 
 @kernel

@@ -17,7 +17,7 @@ from app.engine.names.diffusion import diffusion
 from app.engine.names.pair import Law
 from app.engine.names.remaining import POINTS, STAGES, Points, before_maturity, lost_at_default
 from app.engine.numerics.arrays import Floats, Record, Records
-from app.engine.numerics.compiled import inlined_kernel, kernel
+from app.engine.numerics.compiled import inlined_kernel
 from app.engine.numerics.dense import barycentric_weights
 from app.engine.numerics.elements import BARYCENTRIC, NODES, ORDER
 from app.engine.numerics.steps import Steps
@@ -93,22 +93,22 @@ def _cells(steps: Steps, contract: Contract) -> Steps:
 
 
 @inlined_kernel
-def place(u: float, basis: Floats) -> int:
-    """Fill `basis` with the weights of the nodes around a distance u·√t, and return the first one's index."""
-    u, element = min(u, _CUTS[-1]), 0
+def place(u: float, basis: Floats, slot: int) -> int:
+    """Fill basis[slot] with the weights of the nodes around a distance u·√t, and return the first one's index."""
+    u, element = min(max(u, 0.0), _CUTS[-1]), 0
     for k in range(1, len(_CUTS) - 1):
         element += u > _CUTS[k]
     x, before, after = (u - _CUTS[element]) / (_CUTS[element + 1] - _CUTS[element]), 1.0, 1.0
     for k in range(ORDER + 1):
-        basis[k], before = BARYCENTRIC[k] * before, before * (x - NODES[k])
+        basis[slot, k], before = BARYCENTRIC[k] * before, before * (x - NODES[k])
     for k in range(ORDER, -1, -1):
-        basis[k], after = basis[k] * after, after * (x - NODES[k])
+        basis[slot, k], after = basis[slot, k] * after, after * (x - NODES[k])
     return ORDER * element
 
 
 @inlined_kernel
-def moment(table: Record, cells: Records, t: float, weights: Floats) -> int:
-    """Fill `weights` with those of the four rows around t, and return the first one's index; −1 past the end."""
+def moment(table: Record, cells: Records, t: float, weights: Floats, slot: int) -> int:
+    """Fill weights[slot] for the four rows around t, and return the first one's index; −1 past the end."""
     low, high = table.first_cell, table.end_cell
     while low < high:
         middle = (low + high) // 2
@@ -121,23 +121,26 @@ def moment(table: Record, cells: Records, t: float, weights: Floats) -> int:
         weight = _TIME_BARYCENTRIC[i]
         for j in range(STAGES + 1):
             weight *= x - _IN_TIME[j] if j != i else 1.0
-        weights[i] = weight
+        weights[slot, i] = weight
     return int(table.first_row + STAGES * (low - table.first_cell))
 
 
 @inlined_kernel
-def look_up(values: NDArray[np.float32], row: int, in_time: Floats, node: int, in_space: Floats) -> tuple[float, float]:
+def look_up(
+    values: NDArray[np.float32], row: int, in_time: Floats, when: int, node: int, in_space: Floats, where: int
+) -> tuple[float, float]:
+    """Both values, by the weights in_time[when] and in_space[where]."""
     paid = lost = 0.0
     for i in range(STAGES + 1 if row >= 0 else 0):
         row_paid = row_lost = 0.0
         for k in range(ORDER + 1):
-            row_paid += in_space[k] * values[row + i, node + k, 0]
-            row_lost += in_space[k] * values[row + i, node + k, 1]
-        paid, lost = paid + in_time[i] * row_paid, lost + in_time[i] * row_lost
+            row_paid += in_space[where, k] * values[row + i, node + k, 0]
+            row_lost += in_space[where, k] * values[row + i, node + k, 1]
+        paid, lost = paid + in_time[when, i] * row_paid, lost + in_time[when, i] * row_lost
     return paid, lost
 
 
-@kernel
+@inlined_kernel
 def on_default(table: Record, pieces: Records, t: float) -> tuple[float, float, float]:
     """The table's two values if its reference defaults at t, and the premium that is still unpaid then."""
     if t >= pieces[table.end_piece - 1].end:

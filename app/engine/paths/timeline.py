@@ -19,11 +19,15 @@ from app.engine.numerics.arrays import Floats
 from app.engine.numerics.steps import Steps
 from app.engine.paths.holdings import Portfolio
 
-#: Steps for each one that the two-name grid would take.
-FINENESS = 2.0
+#: Multiplies the number of steps and strides. Raising it shows their bias.
+REFINEMENT = 1.0
+# Steps for each one that the two-name grid would take.
+_FINENESS = 1.5
 # The share of a party's defaults, and the chance of a reference's, that may come before the barriers are followed.
 _EARLY = 3e-4
-_MOST_REFERENCE_KNOTS, _MOST_STEPS = 40, 100
+_MOST_REFERENCE_KNOTS, _MOST_STEPS = 40, 150
+# A barrier leaves a knot like a square root, so the next step is cut at these shares of that.
+_AFTER_KNOT = np.array([0.25, 0.6])
 _GAUSS_POINTS, _GAUSS_WEIGHTS = (np.array(legendre.leggauss(4)) + np.array([[1], [0]])) / 2
 
 
@@ -32,7 +36,7 @@ class Timeline(NamedTuple):
     times: Floats
     #: (times, names): the parties, then the references.
     barriers: Floats
-    fineness: float
+    refinement: float
 
 
 def timeline_of(portfolio: Portfolio) -> Timeline:
@@ -47,9 +51,11 @@ def timeline_of(portfolio: Portfolio) -> Timeline:
     densities = [law.default_density(t) / chance for law, chance in zip(parties, chances, strict=True)]
     stakes = t * np.max([*densities, np.mean([law.default_density(t) for law in portfolio.references], axis=0)], axis=0)
     barriers = np.array([scaled.scaled_barrier(law, t) for law in laws])
-    steps = scaled.divided(stretches, barriers, stakes / 4, FINENESS, _MOST_STEPS * FINENESS)
+    steps = scaled.divided(stretches, barriers, stakes / 4, _FINENESS * REFINEMENT, _MOST_STEPS * REFINEMENT)
+    after_knots = (steps.origins > 0) & (steps.edges[:-1] <= steps.origins * (1 + 1e-9))
+    steps, _ = steps.cut(steps.at(_AFTER_KNOT)[after_knots].ravel())
     lines = _fitted_lines(laws, steps)
-    return Timeline(np.append(0.0, steps.edges), np.vstack((lines[0], lines)), FINENESS)
+    return Timeline(np.append(0.0, steps.edges), np.vstack((lines[0], lines)), REFINEMENT)
 
 
 def _sharpest_knots(references: tuple[Law, ...], end: float) -> set[float]:
