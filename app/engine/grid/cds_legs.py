@@ -9,32 +9,44 @@ from app.engine.grid.passage import Pair, steps_for
 from app.engine.grid.positive_part import positive_part
 from app.engine.grid.refinement import Solution, space_of
 from app.engine.grid.weights import Integral
+from app.engine.market.contracts import Contract
 from app.engine.names.pair import Exposed, Law, Lost, Position, settled
-from app.engine.names.remaining import Points, before_maturity, lost_at_default
+from app.engine.names.remaining import Points, before_maturity, lost_at_default, widest_cells
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.steps import Steps
 
 #: An annuity's tolerance is ten times a price's.
 LEAST_SPREAD_COST = 0.1
+# In the root of the time since a knot, over the mesh's number plus two.
+_WIDEST_CELL = 0.55
+
+
+class Remainder:
+    """What remains of a contract at each point of one mesh. A finer mesh has shorter cells in time too."""
+
+    def __init__(self, contract: Contract, reference: Law, steps: Steps, mesh: int) -> None:
+        cuts = np.append(contract.pieces["end"], before_maturity(steps, contract, 2 + mesh))
+        self.cells, self.parent = steps.cut(
+            cuts, max(mesh, 1), widest_cells(reference, steps, _WIDEST_CELL / (mesh + 2))
+        )
+        points = Points.of(self.cells, contract)
+        self.protected, self.accrued, unpaid = (payoff[:, None] for payoff in points.payoffs)
+        self.legs = lost_at_default(reference, points, space_of(mesh))
+        self.legs[:, 1] = unpaid - self.legs[:, 1]
 
 
 class Stakes:
-    """What a position stands to lose at each point of one mesh. A finer mesh has shorter cells in time too."""
+    """What a position stands to lose at each point of one mesh."""
 
-    def __init__(self, position: Position[Law], steps: Steps, mesh: int) -> None:
-        contract, self._space, self._sign = position.contract, space_of(mesh), position.sign
-        cuts = np.append(contract.pieces["end"], before_maturity(steps, contract, 2 + mesh))
-        self.cells, parent = steps.cut(cuts, max(mesh, 1))
-        points = Points.of(self.cells, contract)
-        protected, accrued, unpaid = (payoff[:, None] for payoff in points.payoffs)
-        self.integral = Integral(position.laws[1], steps, self.cells, parent)
-        legs = lost_at_default(position.laws[0], points, self._space)
-        legs[:, 0] *= position.losses[0]
-        legs[:, 1] = unpaid - legs[:, 1]
+    def __init__(self, position: Position[Law], steps: Steps, mesh: int, left: Remainder | None = None) -> None:
+        self._space, self._sign = space_of(mesh), position.sign
+        self.left = left = left or Remainder(position.contract, position.laws[0], steps, mesh)
+        self.integral = Integral(position.laws[1], steps, left.cells, left.parent)
+        legs = left.legs * [[position.losses[0]], [1]]
         #: The protection, and the annuity less the premium accrued by then, which is paid whichever name defaults.
-        self.lost = np.array((legs[:, 0], legs[:, 1] - accrued))
+        self.lost = np.array((legs[:, 0], legs[:, 1] - left.accrued))
         # After maturity a last coupon may be pending, but there is no contract to close out.
-        self._legs = legs * (protected > 0)[:, :, None]
+        self._legs = legs * (left.protected > 0)[:, :, None]
 
     def exposed(self, spread: float) -> Floats:
         """(2, points, nodes): the exposure, and the annuity where there is any."""
@@ -105,14 +117,16 @@ def close_outs(positions: Sequence[Position[Law]]) -> list[Lost]:
 
     def rough(position: Position[Law], solution: Solution, stakes: Stakes) -> Floats:
         """(2, 3): the values, and their corrections."""
-        masses = stakes.integral.masses(np.array(solution.extrapolated(2))[:, 1]).reshape(2, -1)
+        masses = stakes.integral.masses(solution.extrapolated(2)[:, 1]).reshape(2, -1)
         sums: Floats = masses @ np.array((*stakes.lost, stakes.exposed(position.spread)[0])).reshape(3, -1).T
         return sums
 
     unmoved, found = rough(positions[0], first.solution, first.stakes(mesh)), [base]
     for position in positions[1:]:
         solution = Solution(Pair(position.laws, position.correlation), steps, first.solution.level)
-        change, correction = rough(position, solution, Stakes(position, steps, mesh)) - unmoved
+        same = position.contract is positions[0].contract and position.laws[0] is positions[0].laws[0]
+        stakes = Stakes(position, steps, mesh, first.stakes(mesh).left if same else None)
+        change, correction = rough(position, solution, stakes) - unmoved
         protection, annuity, exposure = (base[:3] + change).tolist()
         found.append(Lost(protection, annuity, exposure, max(base.error, abs(float(correction[2])))))
     return found

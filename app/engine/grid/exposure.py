@@ -50,7 +50,7 @@ def profile(position: Position[Law], times: Floats, confidence: float) -> Profil
         (cells, payoffs), law = stakes[mesh], laws[..., 1, :, :, :]
         so_far = (cells.integral.masses(law) * payoffs).sum(axis=-1).cumsum(axis=-1)
         given = (law[..., ending[usual], AT_END, :] * outlook.on(space_of(mesh).mesh, exposure[usual])).sum(axis=-1)
-        rows = STAGES * (steps_ending(cells.cells, times) + 1) - 1
+        rows = STAGES * (steps_ending(cells.left.cells, times) + 1) - 1
         return np.concatenate((so_far[..., rows], given / discount[usual]), axis=-1)[..., None]
 
     floor = weights.floor(pair, steps, contract, position.spread)

@@ -22,7 +22,7 @@ class _Legs:
     def __init__(self, position: Position[Law], steps: Steps, level: Level | None = None) -> None:
         self._position, contract = position, position.contract
         self.solution = Solution(Pair(position.laws, position.correlation), steps, level)
-        cells, parent = steps.cut(contract.pieces["end"], 2)
+        cells, parent = steps.cut(contract.pieces["end"], 2, weights.WIDEST_CELL)
         protection, accrued, unpaid = Points.of(cells, contract).payoffs
         self._integrals = [Integral(law, steps, cells, parent) for law in position.laws]
         self._payoffs = [np.column_stack((loss * protection, accrued - unpaid)) for loss in position.losses]
@@ -58,15 +58,15 @@ def first_defaults(positions: Sequence[Position[Law]]) -> list[FirstDefault]:
     while first.refine():
         pass
     sums, error = first.sums(first.solution.extrapolated()[0]), float(first.solution.errors[0])
-    unmoved, found = first.sums(np.array(first.solution.extrapolated(2))), [first.value(sums, error)]
+    unmoved, found = first.sums(first.solution.extrapolated(2)), [first.value(sums, error)]
     for position in positions[1:]:
         legs = _Legs(position, steps, first.solution.level)
-        change, correction = legs.sums(np.array(legs.solution.extrapolated(2))) - unmoved
+        change, correction = legs.sums(legs.solution.extrapolated(2)) - unmoved
         found.append(legs.value(sums + change, max(error, float(np.abs(correction) @ (1, position.spread)))))
     return found
 
 
 def rough_first_default(position: Position[Law]) -> FirstDefault:
     legs = _Legs(position, shared_steps([position]), _ROUGH)
-    sums, correction = legs.sums(np.array(legs.solution.extrapolated()))
+    sums, correction = legs.sums(legs.solution.extrapolated())
     return legs.value(sums, float(np.abs(correction) @ (1, position.spread)))

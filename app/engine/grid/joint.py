@@ -21,7 +21,11 @@ def joint_law(laws: tuple[Law, Law], correlation: float, years: Floats) -> Joint
     pair = Pair(laws, correlation)
     steps = steps_for([pair], years, pointwise=True)
     solution, ending = Solution(pair, steps), steps_ending(steps, years)
-    integrals = [Integral(law, steps, *steps.cut(years, 2)) for law in laws]
+    cells, parent = steps.cut(years, 2, weights.WIDEST_CELL)
+    integrals, rows = (
+        [Integral(law, steps, cells, parent) for law in laws],
+        STAGES * (steps_ending(cells, years) + 1) - 1,
+    )
     default, survival, density = (
         np.column_stack([getattr(law, quantity)(years) for law in laws])
         for quantity in ("default_probability", "survival", "default_density")
@@ -34,7 +38,7 @@ def joint_law(laws: tuple[Law, Law], correlation: float, years: Floats) -> Joint
             integral.masses(alive[..., k, :, :, :])[..., 0].cumsum(axis=-1) for k, integral in enumerate(integrals)
         ]
         at_horizon = np.moveaxis(alive[..., ending, AT_END, 0], -2, -1)
-        by_horizon = np.stack(first, axis=-1)[..., 2 * STAGES * (ending + 1) - 1, :]
+        by_horizon = np.stack(first, axis=-1)[..., rows, :]
         return np.concatenate((by_horizon, density * at_horizon), axis=-2)
 
     floor, least = weights.floor(pair, steps), np.minimum(default, survival).min(axis=1)

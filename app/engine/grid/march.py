@@ -15,8 +15,8 @@ from app.engine.numerics.compiled import kernel
 from app.engine.numerics.elements import ORDER, invert, multiply, solve
 from app.engine.numerics.lanes import WIDTH, load, padded, plus, store, transpose, zeros
 
-# The least that is stable at any correlation is 0.293. The usual 0.79 has several times the error.
-_THETA = 0.3
+#: The columns of a schedule: a step's length in ln t, each name's ∫μ over it, each one's exact defaults, and θ.
+LOG_STEP, ADVANCE, DEFAULTS, THETA = 0, 1, 3, 5
 
 
 @kernel
@@ -42,7 +42,7 @@ def _change(moves: Floats, advection: Floats, mixed: float, x: Floats, out: Floa
 
 
 @kernel
-def _implicit(moves: Floats, inverted: Floats, x: Floats, turned: Floats, edges: Floats) -> None:
+def _implicit(theta: float, moves: Floats, inverted: Floats, x: Floats, turned: Floats, edges: Floats) -> None:
     """Apply (I − θA₂)⁻¹(I − θA₁)⁻¹ to the living, in place. Those who default move to the two rows of `edges`."""
     for k in range(len(x)):
         edges[1, k], x[k, 0] = x[k, 0], 0.0
@@ -57,7 +57,7 @@ def _implicit(moves: Floats, inverted: Floats, x: Floats, turned: Floats, edges:
             total = 0.0
             for j in range(ORDER + 1):
                 total += moves[0, WIDTH * e + i, j] * turned[0, ORDER * e + j]
-            edges[1, ORDER * e + i] -= _THETA * total
+            edges[1, ORDER * e + i] -= theta * total
     for k in range(len(x)):
         edges[1, k], turned[0, k] = edges[1, k] + turned[0, k], 0.0
     transpose(turned, x)
@@ -81,14 +81,13 @@ def _step_alone(moves: Floats, inverted: Floats, masses: Floats, work: Floats) -
 
 
 @kernel
-def _prepare(
-    settling: Floats, advection: Floats, log_step: float, advance: float, moves: Floats, inverted: Floats
-) -> None:
+def _prepare(settling: Floats, advection: Floats, step: Floats, name: int, moves: Floats, inverted: Floats) -> None:
     """One name's matrix A over a step, and I − θA ready for solving."""
+    log_step, advance, theta = step[LOG_STEP], step[ADVANCE + name], step[THETA]
     for row in range(len(settling)):
         entries = plus(plus(zeros(), log_step, load(settling, row, 0)), advance, load(advection, row, 0))
         store(moves, row, 0, entries)
-        store(inverted, row, 0, plus(zeros(), -_THETA, entries))
+        store(inverted, row, 0, plus(zeros(), -theta, entries))
     for row in range(len(settling)):
         # A node that two elements share gets its 1 once.
         inverted[row, row % WIDTH] += 1.0 if row % WIDTH or not row else 0.0
@@ -96,14 +95,14 @@ def _prepare(
 
 
 @kernel
-def march_alone(settling: Floats, advection: Floats, first: Floats, log_steps: Floats, advances: Floats) -> Floats:
-    """(steps, nodes): one name's masses after each step, with the defaults so far at node 0."""
-    history, blocks = np.empty((len(log_steps), len(first))), padded(2, len(settling), WIDTH)
+def march_alone(settling: Floats, advection: Floats, first: Floats, schedule: Floats) -> Floats:
+    """(steps, nodes): the first name's masses after each step, with the defaults so far at node 0."""
+    history, blocks = np.empty((len(schedule), len(first))), padded(2, len(settling), WIDTH)
     masses, work = padded(1, len(first), 1)[0], padded(3, len(first), 1)
     for k in range(len(first)):
         masses[k, 0] = first[k]
-    for step in range(len(log_steps)):
-        _prepare(settling, advection, log_steps[step], advances[step], blocks[0], blocks[1])
+    for step in range(len(schedule)):
+        _prepare(settling, advection, schedule[step], np.intp(0), blocks[0], blocks[1])
         _step_alone(blocks[0], blocks[1], masses, work)
         for k in range(len(first)):
             history[step, k] = masses[k, 0]
@@ -112,10 +111,7 @@ def march_alone(settling: Floats, advection: Floats, first: Floats, log_steps: F
 
 @kernel
 def march(settling: Floats, advection: Floats, correlation: float, first: Floats, schedule: Floats) -> Floats:
-    """(2, steps, nodes): given each name's default in each step, the other's masses.
-
-    A row of `schedule` has a step's length in ln t, each name's ∫μ over it, and each one's exact defaults.
-    """
+    """(2, steps, nodes): given each name's default in each step, the other's masses."""
     n, shares = len(first), np.empty((2, len(schedule), len(first)))
     moves, inverted = padded(2, len(settling), WIDTH), padded(2, len(settling), WIDTH)
     alone, columns, squares = padded(2, n, 1), padded(3, n, 1), padded(6, n, n)
@@ -127,15 +123,15 @@ def march(settling: Floats, advection: Floats, correlation: float, first: Floats
             alone[0, i, 0] += first[i, j]
             alone[1, j, 0] += first[i, j]
     for step in range(len(schedule)):
-        mixed = correlation * schedule[step, 0]
+        mixed, theta = correlation * schedule[step, LOG_STEP], schedule[step, THETA]
         for name in range(2):
-            _prepare(settling, advection, schedule[step, 0], schedule[step, 1 + name], moves[name], inverted[name])
+            _prepare(settling, advection, schedule[step], name, moves[name], inverted[name])
         _change(moves, advection, mixed, masses, explicit, a, b)
         _combine(guess, explicit, 0.0, explicit, 0.0, explicit)
-        _implicit(moves, inverted, guess, a, edges)
+        _implicit(theta, moves, inverted, guess, a, edges)
         _change(moves, advection, mixed, guess, rest, a, b)
         _combine(rest, explicit, 0.5, rest, -1.0, guess)
-        _implicit(moves, inverted, rest, a, edges)
+        _implicit(theta, moves, inverted, rest, a, edges)
         _combine(masses, masses, 1.0, guess, 1.0, rest)
         for name in range(2):
             # Where defaults are too rare for the mesh, the two others keep the share bounded.
@@ -143,7 +139,7 @@ def march(settling: Floats, advection: Floats, correlation: float, first: Floats
             for k in range(n):
                 size += abs(edges[name, k])
             total = _step_alone(moves[name], inverted[name], alone[name], columns)
-            scale = 1 / max(total, schedule[step, 3 + name] / 2, size / 3, 1e-300)
+            scale = 1 / max(total, schedule[step, DEFAULTS + name] / 2, size / 3, 1e-300)
             for k in range(n):
                 shares[name, step, k] = edges[name, k] * scale
     return shares

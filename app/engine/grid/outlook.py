@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from app.engine.grid.march import march_alone
-from app.engine.grid.passage import Pair, first_masses, schedule_of
+from app.engine.grid.passage import Pair, joined, schedule_of
+from app.engine.grid.start import masses_alone
 from app.engine.grid.positive_part import positive_part
 from app.engine.grid.refinement import MESHES, space_of
 from app.engine.names import line_remaining
 from app.engine.names.diffusion import diffusion
 from app.engine.names.line_law import Line
 from app.engine.names.pair import Law, Position
-from app.engine.names.remaining import STAGES, Points, before_maturity, lost_at_default
+from app.engine.names.remaining import STAGES, Points, before_maturity, lost_at_default, widest_cells
 from app.engine.names.scaled import capped
 from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.elements import Elements, interpolation
@@ -37,7 +38,11 @@ class Outlook:
         top = MESHES[FINEST][-1]
         wider = math.ceil(math.log(max(reach / top, 1)) / math.log(_WIDENING)) + 1
         space = diffusion(MESHES[FINEST] + tuple(top * _WIDENING**k for k in range(1, wider + 1)))
-        cells, _ = steps.cut(np.append(contract.pieces["end"], before_maturity(steps, contract, 8)), 3)
+        cells, _ = steps.cut(
+            np.append(contract.pieces["end"], before_maturity(steps, contract, 8)),
+            2,
+            widest_cells(self._reference, steps, 0.06),
+        )
         rows = STAGES * np.minimum(cells.edges.searchsorted(times * (1 - 1e-10)), len(cells.origins) - 1)
         self._wide, self._legs = space.mesh, lost_at_default(self._reference, Points.of(cells, contract), space)[rows]
         self._legs[:, 1] = contract.on_default(times, self._pieces).unpaid[:, None] - self._legs[:, 1]
@@ -71,14 +76,14 @@ class Outlook:
 
     def masses(self, mesh: int, ending: Ints) -> Floats:
         """(times, nodes): the reference's own masses, whatever becomes of the counterparty."""
-        space, pair, runs = space_of(mesh), Pair(self._position.laws, 0.0), []
-        first = first_masses(space, float(pair.scaled_barriers(self._steps.edges[:1])[0, 0]))
-        first *= self._reference.survival(self._steps.edges[:1])
-        for parts in (_PARTS, 2 * _PARTS):
-            _, log_steps, advances = schedule_of(self._steps, parts, pair.scaled_barriers)
-            runs.append(
-                march_alone(space.settling, space.advection, first, log_steps, advances[0])[parts * (ending + 1) - 1]
-            )
+        space, pair, start = space_of(mesh), Pair(self._position.laws, 0.0), self._steps.edges[:1]
+        first = masses_alone(space.mesh.nodes, space.mesh.weights, float(pair.scaled_barriers(start)[0, 0]))
+        first *= self._reference.survival(start)
+        schedule = schedule_of(pair, self._steps, 2 * _PARTS)
+        runs = [
+            march_alone(space.settling, space.advection, first, joined(schedule, parts))[parts * (ending + 1) - 1]
+            for parts in (_PARTS, 2 * _PARTS)
+        ]
         masses: Floats = runs[1] + (runs[1] - runs[0]) / 3
         masses[:, 0] = 0
         return masses

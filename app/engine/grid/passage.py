@@ -5,14 +5,15 @@ as a cubic, with its value at the step's end beside it. Those coefficients are e
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from app.engine.grid.march import march
+from app.engine.grid.march import ADVANCE, DEFAULTS, LOG_STEP, THETA, march
+from app.engine.grid.start import masses_together
 from app.engine.names import scaled
 from app.engine.names.diffusion import Diffusion
 from app.engine.names.pair import Law
@@ -22,10 +23,12 @@ from app.engine.numerics.steps import Steps
 _TERMS = 4
 #: The index of the value at a step's end, after the cubic's coefficients.
 AT_END = _TERMS
+_LEGENDRE = np.array([[1, 0, -0.5, 0, 0], [0, 1, 0, -1.5, 0], [0, 0, 1.5, 0, 0], [0, 0, 0, 2.5, 0]])
 #: Each name's chance of default before the first step.
 EARLY_DEFAULTS = 5e-7
-# A narrower ridge would fall between the nodes. Its effect fades like 1/t.
-_MOST_FIRST_CORRELATION = 0.9
+# For diffusion, the least θ that is stable at any correlation is 0.293, and 0.79 has several times the error. But a
+# barrier that moves this much faster than the diffusion, as around a hazard rate of 0, is stable only at 0.79.
+_USUAL_THETA, _RUSHING_THETA, _RUSHING = 0.3, 0.79, 8.0
 
 
 class Pair(NamedTuple):
@@ -61,24 +64,33 @@ def steps_ending(steps: Steps, times: Floats) -> Ints:
     return ending
 
 
-def first_masses(space: Diffusion, scaled_barrier: float) -> Floats:
-    """One name's masses while its default is still remote: a normal density, cut off by the barrier's image."""
-    u = space.mesh.nodes
-    density = np.exp(-((u - scaled_barrier) ** 2) / 2) * -np.expm1(-max(scaled_barrier, 1) * u)
-    masses: Floats = space.mesh.weights * density / (space.mesh.weights @ density)
-    return masses
+def schedule_of(pair: Pair, steps: Steps, parts: int) -> Floats:
+    """(steps, parts, 6): what `march` takes. ∫μ = Δβ + ∫β/2, by Simpson's rule in σ on ds = 2σ·dσ/t."""
+    roots = steps.roots(np.arange(2 * parts + 1) / (2 * parts))
+    t = steps.origins[:, None] + roots * roots
+    beta, weights = pair.scaled_barriers(t), roots / t
+    weights[:, 1::2] *= 4
+    weighted = weights * beta
+    mean = (weighted[..., :-1:2] + weighted[..., 1::2] + weighted[..., 2::2]) / (
+        weights[:, :-1:2] + weights[:, 1::2] + weights[:, 2::2]
+    )
+    schedule = np.zeros((THETA + 1, len(t), parts))
+    schedule[LOG_STEP] = np.log(t[:, 2::2] / t[:, :-1:2])
+    schedule[ADVANCE:DEFAULTS] = beta[..., 2::2] - beta[..., :-1:2] + mean * schedule[LOG_STEP] / 2
+    for name, law in enumerate(() if any(pair.tilt) else pair.laws):
+        by_then = law.default_probability(t[:, ::2])
+        schedule[DEFAULTS + name] = by_then[:, 1:] - by_then[:, :-1]
+    whole = schedule.sum(axis=2)
+    rushing = np.abs(whole[ADVANCE:DEFAULTS]).max(axis=0) > _RUSHING * whole[LOG_STEP]
+    schedule[THETA] = np.where(rushing, _RUSHING_THETA, _USUAL_THETA)[:, None]
+    return schedule.transpose(1, 2, 0)
 
 
-def schedule_of(steps: Steps, parts: int, barriers: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
-    """The edges of all the parts, their lengths in ln t, and each name's ∫μ = Δβ + ∫β/2 over each."""
-    t = np.append(steps.at(np.arange(2 * parts) / (2 * parts)), steps.edges[-1])
-    beta, roots = barriers(t), steps.roots(np.arange(2 * parts + 1) / (2 * parts))
-    # Simpson's rule in σ, on ds = 2σ·dσ/t.
-    weights = roots / (steps.origins[:, None] + roots**2)
-    ends, middles, later = weights[:, :-1:2].ravel(), 4 * weights[:, 1::2].ravel(), weights[:, 2::2].ravel()
-    mean = (ends * beta[:, :-1:2] + middles * beta[:, 1::2] + later * beta[:, 2::2]) / (ends + middles + later)
-    log_steps = np.diff(np.log(t[::2]))
-    return t[::2], log_steps, np.diff(beta[:, ::2]) + mean * log_steps / 2
+def joined(schedule: Floats, parts: int) -> Floats:
+    """(steps·parts, 6): a schedule with no more parts than it has."""
+    rows: Floats = schedule.reshape(len(schedule) * parts, -1, THETA + 1).sum(axis=1)
+    rows[:, THETA] *= parts / schedule.shape[1]
+    return np.ascontiguousarray(rows)
 
 
 @cache
@@ -90,35 +102,45 @@ def _projection(parts: int) -> Floats:
     return np.vstack((np.diff(integrals) * (np.arange(_TERMS)[:, None] + 0.5), at_end))
 
 
-def run(pair: Pair, steps: Steps, space: Diffusion, parts: int) -> Floats:
-    """(2, steps, 5, nodes): the coefficients, by the name that defaults."""
-    t, log_steps, advances = schedule_of(steps, parts, pair.scaled_barriers)
-    defaults = [np.diff(law.default_probability(t)) * (not any(pair.tilt)) for law in pair.laws]
-    start = pair.scaled_barriers(t[:1])
-    alone = np.array([first_masses(space, beta) for beta in start[:, 0].tolist()])
+class Runs:
+    """One pair's marches through the same steps, each made once."""
 
-    first, second = space.mesh.nodes - start
-    rho = min(max(pair.correlation, -_MOST_FIRST_CORRELATION), _MOST_FIRST_CORRELATION)
-    exponent = (2 * rho * np.outer(first, second) - rho**2 * np.add.outer(first**2, second**2)) / (2 - 2 * rho**2)
-    masses = np.outer(*alone) * np.exp(np.maximum(exponent, -100))
-    # Sampling leaves each name's own masses slightly off.
-    for _ in range(3):
-        masses[1:] *= (alone[0, 1:] / masses[1:].sum(axis=1))[:, None]
-        masses[:, 1:] *= alone[1, 1:] / masses[:, 1:].sum(axis=0)
+    def __init__(self, pair: Pair, steps: Steps) -> None:
+        self._pair, self._steps, start = pair, steps, steps.edges[:1]
+        self._schedule, self._barriers = np.empty((0, 0)), pair.scaled_barriers(start)[:, 0].tolist()
+        # The marches start with both names alive.
+        self._alive = np.array([law.survival(start) for law in pair.laws[::-1]])[:, :, None, None]
+        self._first: dict[int, Floats] = {}
+        self._made: dict[tuple[int, int], Floats] = {}
 
-    schedule = np.column_stack((log_steps, *advances, *defaults))
-    shares = march(space.settling, space.advection, pair.correlation, masses, schedule)
-    coefficients: Floats = _projection(parts) @ shares.reshape(2, -1, parts, shares.shape[2])
-    return coefficients
+    def cost(self, space: Diffusion, parts: int) -> int:
+        """In nodes times steps."""
+        nodes = len(space.mesh.nodes)
+        return 0 if (nodes, parts) in self._made else nodes * nodes * parts * len(self._steps.origins)
+
+    def run(self, space: Diffusion, parts: int) -> Floats:
+        """(2, steps, 5, nodes): the coefficients, by the name that defaults. Ask for the most parts first."""
+        mesh, correlation = space.mesh, self._pair.correlation
+        if (nodes := len(mesh.nodes), parts) not in self._made:
+            if self._schedule.shape[1] < parts:
+                self._schedule = schedule_of(self._pair, self._steps, parts)
+            if nodes not in self._first:
+                first, second = self._barriers
+                self._first[nodes] = masses_together(mesh.nodes, mesh.weights, first, second, correlation)
+            shares = march(
+                space.settling, space.advection, correlation, self._first[nodes], joined(self._schedule, parts)
+            )
+            self._made[nodes, parts] = self._alive * (_projection(parts) @ shares.reshape(2, -1, parts, nodes))
+        return self._made[nodes, parts]
 
 
 def extrapolated(runs: Sequence[Floats], correlation: float) -> tuple[Floats, Floats]:
-    """From two or three runs, each with twice the parts of the last: the best value, and its last correction.
+    """From up to three runs, each with twice the parts of the last: the best value, and its last correction.
 
     The error goes like h², and then like h^(κ + 1), which the corner of the wedge adds; κ = π/arccos(−ρ).
     """
-    correction = (runs[-1] - runs[-2]) / 3
-    if len(runs) == 2:
+    correction = (runs[-1] - runs[-min(len(runs), 2)]) / 3
+    if len(runs) < 3:
         return runs[-1] + correction, correction
     power = min(math.pi / math.acos(-correlation) + 1, 3.0)
     better = runs[-1] + correction
@@ -126,7 +148,8 @@ def extrapolated(runs: Sequence[Floats], correlation: float) -> tuple[Floats, Fl
     return better + second, second
 
 
-def basis_at(steps: Steps, step: Ints, t: Floats) -> Floats:
-    """(rows, points, 5): what the coefficients of each row's step are multiplied by, at its times."""
-    x = 2 * steps.shares(step, t) - 1
-    return np.stack((np.ones_like(x), x, 1.5 * x * x - 0.5, (2.5 * x * x - 1.5) * x, np.zeros_like(x)), axis=2)
+def basis_at(steps: Steps, step: Ints, roots: Floats) -> Floats:
+    """(rows, points, 5): what the coefficients of each row's step are multiplied by, at its values of σ."""
+    x = 2 * (roots - steps.low[step, None]) / steps.width[step, None] - 1
+    basis: Floats = np.vander(x.ravel(), _TERMS, increasing=True).reshape(*x.shape, -1) @ _LEGENDRE
+    return basis

@@ -32,7 +32,7 @@ _FEWEST_PARTS, _MOST_PARTS = 2, 64
 WORK = 2e8
 # The estimate aims below the tolerance by this share.
 _GOAL = 0.9
-_TIME_SAFETY, _SPACE_SAFETY = 1.0, 0.5
+_TIME_SAFETY, _SPACE_SAFETY = 1.5, 0.6
 
 
 class Level(NamedTuple):
@@ -63,33 +63,32 @@ class Solution:
 
     def __init__(self, pair: Pair, steps: Steps, level: Level | None = None, work: float = WORK) -> None:
         self.pair, self.steps, self.level = pair, steps, level or Level.first(pair.correlation)
-        self._runs: dict[Level, Floats] = {}
-        self._work_left = work
+        self._runs, self._work_left = passage.Runs(pair, steps), work
+        self._extrapolated: dict[tuple[int, int, int], Floats] = {}
         #: Each answer's, as last judged.
         self.errors = np.zeros(1)
 
-    def _cost(self, mesh: int, parts: int) -> float:
-        return (
-            0 if (mesh, parts) in self._runs else len(space_of(mesh).mesh.nodes) ** 2 * parts * len(self.steps.origins)
-        )
-
-    def run(self, mesh: int, parts: int) -> Floats:
-        if cost := self._cost(mesh, parts):
-            self._work_left -= cost
-            self._runs[Level(mesh, parts)] = passage.run(self.pair, self.steps, space_of(mesh), parts)
-        return self._runs[Level(mesh, parts)]
-
-    def extrapolated(self, count: int = 3) -> tuple[Floats, Floats]:
+    def extrapolated(self, count: int = 3) -> Floats:
         """The law from the first `count` runs, and its last correction."""
-        mesh, parts = self.level
-        return passage.extrapolated([self.run(mesh, parts << k) for k in range(count)], self.pair.correlation)
+        return self._extrapolated_on(self.level.mesh, count)
 
-    def refine(self, answers: Answers, goal: Floats | float, floor: Floats | float = 0.0) -> bool:
+    def _extrapolated_on(self, mesh: int, count: int) -> Floats:
+        if (key := (mesh, self.level.parts, count)) not in self._extrapolated:
+            runs = [self._runs.run(space_of(mesh), self.level.parts << k) for k in reversed(range(count))]
+            self._extrapolated[key] = np.array(passage.extrapolated(runs[::-1], self.pair.correlation))
+        return self._extrapolated[key]
+
+    def refine(self, answers: Answers, goal: Floats | float, floor: float = 0.0) -> bool:
         """Judge the answers' errors, on top of their `floor`. True if the level was raised."""
         mesh, parts = self.level
-        correction, here = answers(mesh, np.array((self.extrapolated()[1], self.run(mesh, parts))))
+        # Fine meshes differ so little that the runs' own errors would hide it, unless those are extrapolated away.
+        here, coarser = (self._extrapolated_on(k, 2 if mesh > 1 else 1)[0] for k in (mesh, mesh - 1))
+        (correction, here), coarser = (
+            answers(mesh, np.array((self.extrapolated()[1], here))),
+            answers(mesh - 1, coarser),
+        )
         in_time = _TIME_SAFETY * np.abs(correction).sum(axis=-1)
-        in_space = _SPACE_SAFETY * np.abs(here - answers(mesh - 1, self.run(mesh - 1, parts))).sum(axis=-1)
+        in_space = _SPACE_SAFETY * np.abs(here - coarser).sum(axis=-1)
         self.errors = in_time + in_space + floor
         self.debug = in_time, in_space, floor
         excess = np.where(in_time + in_space > goal / 10, self.errors / goal, 0)
@@ -98,11 +97,15 @@ class Solution:
         worst = excess.argmax()
         choices = [Level(mesh, 2 * parts), Level(mesh + 1, parts)]
         for level in choices if in_time[worst] > in_space[worst] else choices[::-1]:
-            if level.mesh < len(MESHES) and level.parts <= _MOST_PARTS and self._cost_of(level) <= self._work_left:
-                self.level = level
+            if (
+                level.mesh < len(MESHES)
+                and level.parts <= _MOST_PARTS
+                and (cost := self._cost(level)) <= self._work_left
+            ):
+                self.level, self._work_left = level, self._work_left - cost
                 return True
         return False
 
-    def _cost_of(self, level: Level) -> float:
-        mesh, parts = level
-        return sum(self._cost(mesh, parts << k) for k in range(3)) + self._cost(mesh - 1, parts)
+    def _cost(self, level: Level) -> int:
+        runs = [(level.mesh - coarser, level.parts << k) for coarser in (0, 1) for k in range(3 - coarser)]
+        return sum(self._runs.cost(space_of(mesh), parts) for mesh, parts in runs)

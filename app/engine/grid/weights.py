@@ -10,6 +10,10 @@ from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.steps import Steps
 
 
+#: In the root of the time since a knot: where payoffs cost nothing to find, cells are short enough to need no check.
+WIDEST_CELL = 0.06
+
+
 def default_weights(law: Law, cells: Steps) -> Floats:
     """(cells, 3): a rule for the name's default density that is exact in each cell's total.
 
@@ -17,7 +21,7 @@ def default_weights(law: Law, cells: Steps) -> Floats:
     """
     rule = WEIGHTS * cells.pace(POINTS) * (law.default_density(cells.at(POINTS)) + 1e-200)
     by_then = law.default_probability(cells.edges)
-    weights: Floats = rule * (np.diff(by_then) / rule.sum(axis=1))[:, None]
+    weights: Floats = rule * ((by_then[1:] - by_then[:-1]) / rule.sum(axis=1))[:, None]
     weights[0, 0] += by_then[0]
     return weights
 
@@ -27,7 +31,7 @@ class Integral:
 
     def __init__(self, law: Law, steps: Steps, cells: Steps, parent: Ints) -> None:
         self.weights = default_weights(law, cells)
-        basis = basis_at(steps, parent, cells.at(POINTS))
+        basis = basis_at(steps, parent, cells.roots(POINTS))
         self._basis, self._parent = basis * self.weights[:, :, None], parent
 
     def masses(self, law: Floats) -> Floats:
@@ -40,5 +44,5 @@ def floor(pair: Pair, steps: Steps, contract: Contract | None = None, spread: fl
     """The error that no level removes: that of the barriers, and of the defaults before the first step."""
     start, end = steps.edges[:1], float(steps.edges[-1])
     early = max(float(law.default_probability(start)[0]) for law in pair.laws)
-    chance = 0.05 * early + 0.5 * max(early - 2 * EARLY_DEFAULTS, 0) + sum(law.barrier_error(end) for law in pair.laws)
+    chance = 0.1 * early + 0.5 * max(early - 2 * EARLY_DEFAULTS, 0) + sum(law.barrier_error(end) for law in pair.laws)
     return (chance + 1e-8) * (contract.largest_payoff(spread) if contract else 1.0)

@@ -37,25 +37,36 @@ class HazardCurve:
             return False
         return all(abs(a - b) < 1e-13 for a, b in zip(self.rates[: last + 1], other.rates, strict=False))
 
-    def _at(self, t: Floats) -> tuple[Floats, Floats]:
-        """The rate that holds up to each time, and its integral."""
-        start, rate, integral = self.table[:, self.table[0, 1:].searchsorted(t)]
-        return rate, integral + rate * (t - start)
-
     def survival(self, t: Floats) -> Floats:
-        return np.exp(-self._at(t)[1])
+        return self._row(1, t)
 
     def default_probability(self, t: Floats) -> Floats:
-        return -np.expm1(-self._at(t)[1])
+        return self._row(0, t)
 
     def default_density(self, t: Floats) -> Floats:
-        rate, integral = self._at(t)
-        return rate * np.exp(-integral)
+        """At a knot, that just before it."""
+        return self._row(2, t)
+
+    def _row(self, row: int, t: Floats) -> Floats:
+        values: Floats = _law(self.table, t.flatten(), row).reshape(t.shape)
+        return values
 
     def legs(self, contract: Contract) -> tuple[float, float]:
         """Today's protection leg per unit of loss, and the clean annuity."""
         protection, annuity = hazard_legs(contract.pieces, self.table)
         return protection, annuity - contract.rebate
+
+
+@kernel
+def _law(hazards: Floats, t: Floats, row: int) -> Floats:
+    """In place of each time: the probability of default, that of survival, or the density."""
+    for i in range(len(t)):
+        k = 0
+        while k + 1 < hazards.shape[1] and hazards[0, k + 1] < t[i]:
+            k += 1
+        integral = hazards[2, k] + hazards[1, k] * (t[i] - hazards[0, k])
+        t[i] = -math.expm1(-integral) if row == 0 else math.exp(-integral) * (1.0 if row == 1 else hazards[1, k])
+    return t
 
 
 @kernel

@@ -43,6 +43,14 @@ def before_maturity(steps: Steps, contract: Contract, count: int) -> Floats:
     return times
 
 
+def widest_cells(law: Law, steps: Steps, width: float) -> Floats:
+    """For `Steps.cut`: cells of at most this width in σ, across which the barrier, after a knot, moves no further."""
+    scaled = scaled_barrier(law, steps.edges)
+    pace = np.abs(scaled[1:] - scaled[:-1]) * (steps.origins > 0) / steps.width
+    widest: Floats = width / np.maximum(pace, 1)
+    return widest
+
+
 class Points(NamedTuple):
     """The Radau points of some steps, (steps, 3), and what a default at each pays."""
 

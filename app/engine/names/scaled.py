@@ -7,6 +7,7 @@ import numpy as np
 
 from app.engine.names.pair import Law
 from app.engine.numerics.arrays import Floats
+from app.engine.numerics.compiled import kernel
 from app.engine.numerics.steps import Steps, distinct
 
 # A barrier is drawn in to this many deviations, which adds or spares about 1e-9 of defaults.
@@ -24,8 +25,17 @@ _MOST_STEPS = 400
 
 def capped(scaled: Floats) -> Floats:
     """Smoothly, since a kink would spoil extrapolation in the step."""
-    result: Floats = scaled * (1 + np.minimum(np.abs(scaled) / _FURTHEST, 1e6) ** 24) ** (-1 / 24)
-    return np.clip(result, -_FURTHEST, _FURTHEST)
+    result: Floats = _capped(scaled.flatten()).reshape(scaled.shape)
+    return result
+
+
+@kernel
+def _capped(scaled: Floats) -> Floats:
+    for k in range(len(scaled)):
+        ratio = min(abs(scaled[k]) / _FURTHEST, 100.0)
+        if ratio > 0.2:
+            scaled[k] = math.copysign(_FURTHEST * ratio * (1 + ratio**24) ** (-1 / 24), scaled[k])
+    return scaled
 
 
 def scaled_barrier(law: Law, t: Floats) -> Floats:

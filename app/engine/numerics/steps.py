@@ -1,6 +1,6 @@
 """Steps in time, within which points are placed evenly in the root of the time since an origin."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
@@ -17,42 +17,47 @@ def distinct(times: Floats) -> Floats:
     return kept
 
 
-class Steps(NamedTuple):
-    edges: Floats
-    #: For each step, a time at or before its start.
-    origins: Floats
+class Steps:
+    def __init__(self, edges: Floats, origins: Floats) -> None:
+        """Each step has an origin, at or before its start."""
+        self.edges, self.origins = edges, np.minimum(origins, edges[:-1])
+        #: σ = √(t − origin) at each step's start, and its growth over the step.
+        self.low = np.sqrt(edges[:-1] - self.origins)
+        self.width = np.sqrt(edges[1:] - self.origins) - self.low
 
     @classmethod
     def through(cls, edges: Floats, knots: Floats) -> "Steps":
         """Each step's origin is the last of the rising `knots` before it, or 0."""
-        origins = np.append(0.0, knots)[knots.searchsorted(edges[:-1] * (1 + _SAME), side="right")]
-        return cls(edges, np.minimum(origins, edges[:-1]))
+        return cls(edges, np.append(0.0, knots)[knots.searchsorted(edges[:-1] * (1 + _SAME), side="right")])
 
     def roots(self, x: Floats) -> Floats:
-        """(steps, points): σ = √(t − origin), at shares x of each step."""
-        low, high = np.sqrt(self.edges[:-1] - self.origins), np.sqrt(self.edges[1:] - self.origins)
-        return low[:, None] + (high - low)[:, None] * x
+        """(steps, points): σ at shares x of each step."""
+        roots: Floats = self.low[:, None] + self.width[:, None] * x
+        return roots
 
     def at(self, x: Floats) -> Floats:
         return self.origins[:, None] + self.roots(x) ** 2
 
     def pace(self, x: Floats) -> Floats:
         """dt/dx."""
-        return 2 * self.roots(x) * np.diff(self.roots(np.arange(2.0)))
+        pace: Floats = 2 * self.width[:, None] * self.roots(x)
+        return pace
 
-    def shares(self, step: Ints, t: Floats) -> Floats:
-        """The inverse of `at`, for a row of times in each given step."""
-        low, high = self.roots(np.arange(2.0))[step].T[:, :, None]
-        shares: Floats = (np.sqrt(np.maximum(t - self.origins[step, None], 0)) - low) / (high - low)
-        return shares
+    def divided(self, parts: Ints) -> tuple["Steps", Ints]:
+        """Each step in this many equal parts; and the step that each came from."""
+        parent = np.arange(len(parts)).repeat(parts)
+        share = (np.arange(len(parent)) - (parts.cumsum() - parts)[parent]) / parts[parent]
+        starts = self.origins[parent] + (self.low[parent] + self.width[parent] * share) ** 2
+        return Steps(
+            np.append(np.where(share, starts, self.edges[parent]), self.edges[-1]), self.origins[parent]
+        ), parent
 
-    def cut(self, times: Floats, parts: int = 1) -> tuple["Steps", Ints]:
-        """The steps cut at these times too, and then into equal parts; and the step that each came from."""
+    def cut(self, times: Floats, parts: int = 1, widest: Floats | float = math.inf) -> tuple["Steps", Ints]:
+        """Cut at these times too, and then into equal parts, none wider in σ than `widest`; and where each came from."""
         edges = distinct(np.concatenate((self.edges, times[(self.edges[0] < times) & (times < self.edges[-1])])))
         parent = self.edges[1:-1].searchsorted((edges[:-1] + edges[1:]) / 2)
-        steps = Steps(edges, np.minimum(self.origins[parent], edges[:-1]))
-        if parts > 1:
-            starts = steps.at(np.arange(parts) / parts)
-            starts[:, 0] = edges[:-1]
-            steps, parent = Steps(np.append(starts, edges[-1]), steps.origins.repeat(parts)), parent.repeat(parts)
-        return steps, parent
+        steps = Steps(edges, self.origins[parent])
+        steps, source = steps.divided(
+            np.maximum(np.ceil(steps.width / np.broadcast_to(widest, self.width.shape)[parent]), parts).astype(np.intp)
+        )
+        return steps, parent[source]

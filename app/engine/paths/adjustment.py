@@ -38,7 +38,10 @@ def _view(portfolio: Portfolio, timeline: Timeline, defaulter: int) -> View:
     clearance = timeline.refinement * (5 + 5 * likeness)
     shortest = 1e-3 * 1e-3 ** (likeness**2) / timeline.refinement
     own, slopes = barriers[:, 0].copy(), slopes_of(timeline.times, barriers)
-    drifts = drift_mixture(timeline.times, own)
+    # Two thirds of the defaults are drawn when the exposure is, and the rest as they really come.
+    chance = portfolio.parties[defaulter].default_probability(timeline.times[-1:])
+    wanted = 1 + 2 * portfolio.size(timeline.times) * chance / max(portfolio.weighted_chance(defaulter), 1e-9)
+    drifts = drift_mixture(timeline.times, own, wanted)
     return View(
         timeline.times,
         own,

@@ -1,7 +1,10 @@
 """What the simulation is asked about. Amounts are in money."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
+
+import numpy as np
 
 from app.engine.market.contracts import Contract
 from app.engine.market.rates import Curve
@@ -47,3 +50,25 @@ class Portfolio(NamedTuple):
     @property
     def maturity(self) -> float:
         return max(holding.contract.maturity for holding in self.holdings)
+
+    def size(self, t: Floats) -> Floats:
+        """Roughly how the exposure, of either sign, falls off with time: from 1 today."""
+        net: dict[tuple[int, float], float] = defaultdict(float)
+        by_maturity: dict[float, float] = defaultdict(float)
+        for holding in self.holdings:
+            net[holding.reference, holding.contract.maturity] += holding.protection + holding.premium
+        for (_, maturity), amount in net.items():
+            by_maturity[maturity] += abs(amount) + 1e-300
+        ends = np.array([0.0, *sorted(by_maturity)])
+        amounts = np.array([by_maturity[end] for end in ends[1:].tolist()])
+        # A short trade is worth less than a long one, until its reference is near default.
+        sizes = np.append((amounts * ends[1:] ** 0.25)[::-1].cumsum()[::-1], 0)
+        step = ends[1:].searchsorted(t - self.margin.period)
+        left = 1 - np.clip(t / ends[-1], 0, 1)
+        size: Floats = sizes[step] / sizes[0] * np.sqrt(left)
+        return size
+
+    def weighted_chance(self, party: int) -> float:
+        """The party's chance of default, weighted by `size`."""
+        t = self.maturity * np.geomspace(1e-9, 1, 400)
+        return float(self.size(t[:-1]) @ np.diff(self.parties[party].default_probability(t)))

@@ -40,14 +40,14 @@ class View(NamedTuple):
     drifts: Floats
 
 
-def drift_mixture(times: Floats, barrier: Floats) -> Floats:
-    """Each drift aims at the barrier at one time. They are mixed so that the weights hardly depend on the time."""
+def drift_mixture(times: Floats, barrier: Floats, wanted: Floats) -> Floats:
+    """Each drift aims at the barrier at one time. The mixture makes default at each time likelier about as `wanted`."""
     t, b = times[1:], barrier[1:]
     drifts = np.maximum(b / t, 0)
     gain = np.exp(np.outer(b, drifts) - np.outer(t, drifts**2) / 2)
-    chances = np.gradient(np.log(t)) / gain.diagonal()
+    chances = wanted[1:] * np.gradient(np.log(t)) / gain.diagonal()
     for _ in range(3):
-        chances /= gain @ chances
+        chances *= wanted[1:] / (gain @ chances)
     chances /= chances.sum()
     return np.array((drifts, chances, chances.cumsum()))
 

@@ -33,7 +33,7 @@ _TIME_BARYCENTRIC = tuple(barycentric_weights(np.array(_IN_TIME)).tolist())
 _SPANS = [(name, np.intp) for name in ("reference", "first_cell", "end_cell", "first_row", "first_piece", "end_piece")]
 #: `protection` and `premium` are the sums of its trades'. The last two are its values today.
 TABLE = np.dtype([*_SPANS, *((name, float) for name in ("protection", "premium", "paid_today", "lost_today"))])
-CELL = np.dtype([(name, float) for name in ("end", "origin", "low", "high")])
+CELL = np.dtype([(name, float) for name in ("end", "origin", "low", "width")])
 TRADE = np.dtype([("table", np.intp), ("protection", float), ("premium", float)])
 
 
@@ -69,7 +69,7 @@ def tabulate(portfolio: Portfolio, start: float) -> Tables:
         solved = lost_at_default(law, Points.of(own, contract), diffusion(_CUTS))
         values[row : row + len(solved)] = solved.swapaxes(1, 2)
         spans.view(np.float64).reshape(-1, 4)[cell:end] = np.column_stack(
-            (own.edges[1:], own.origins, own.roots(np.arange(2.0)))
+            (own.edges[1:], own.origins, own.low, own.width)
         )
         paid, annuity = law.legs(contract)
         pieces, lost = first_piece[contract], contract.riskless_annuity - annuity - contract.rebate
@@ -116,7 +116,7 @@ def moment(table: Record, cells: Records, t: float, weights: Floats, slot: int) 
     if low == table.end_cell:
         return -1
     cell = cells[low]
-    x = (math.sqrt(max(t - cell.origin, 0.0)) - cell.low) / (cell.high - cell.low)
+    x = (math.sqrt(max(t - cell.origin, 0.0)) - cell.low) / cell.width
     for i in range(STAGES + 1):
         weight = _TIME_BARYCENTRIC[i]
         for j in range(STAGES + 1):

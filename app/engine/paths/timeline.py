@@ -42,16 +42,19 @@ class Timeline(NamedTuple):
 def timeline_of(portfolio: Portfolio) -> Timeline:
     parties, laws, end = portfolio.parties, portfolio.parties + portfolio.references, np.array([portfolio.maturity])
     start = scaled.start_of(portfolio.references, min(h.contract.maturity for h in portfolio.holdings) / 50, _EARLY)
-    chances = [max(float(law.default_probability(end)[0]), 1e-9) for law in parties]
+    chances = [max(portfolio.weighted_chance(party), 1e-9) for party in range(len(parties))]
     start = min(scaled.start_of([law], start, _EARLY * chance) for law, chance in zip(parties, chances, strict=True))
 
     knots = {knot for law in parties for knot in law.knots} | _sharpest_knots(portfolio.references, end[0])
     stretches = scaled.stretches(knots, start, end)
     t = scaled.samples_of(stretches)
-    densities = [law.default_density(t) / chance for law, chance in zip(parties, chances, strict=True)]
+    densities = [
+        law.default_density(t) * (portfolio.size(t) / chance + 0.1)
+        for law, chance in zip(parties, chances, strict=True)
+    ]
     stakes = t * np.max([*densities, np.mean([law.default_density(t) for law in portfolio.references], axis=0)], axis=0)
     barriers = np.array([scaled.scaled_barrier(law, t) for law in laws])
-    steps = scaled.divided(stretches, barriers, stakes / 4, _FINENESS * REFINEMENT, _MOST_STEPS * REFINEMENT)
+    steps = scaled.divided(stretches, barriers, stakes / 5, _FINENESS * REFINEMENT, _MOST_STEPS * REFINEMENT)
     after_knots = (steps.origins > 0) & (steps.edges[:-1] <= steps.origins * (1 + 1e-9))
     steps, _ = steps.cut(steps.at(_AFTER_KNOT)[after_knots].ravel())
     lines = _fitted_lines(laws, steps)

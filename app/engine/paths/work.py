@@ -19,13 +19,17 @@ class Allowance:
     def __init__(self, time_limit: float | None) -> None:
         #: In seconds of counted work.
         self.left = _COUNTED * (time_limit or _DEFAULT_TIME_LIMIT)
+        #: Whether the clock has stopped any work.
+        self.stopped = False
         self._started, self._latest = time.monotonic(), _LATEST * (time_limit or math.inf)
 
     def spend(self, seconds: float) -> None:
         self.left -= seconds
 
     def overdue(self, share: float = 1.0) -> bool:
-        return time.monotonic() - self._started > share * self._latest
+        late = time.monotonic() - self._started > share * self._latest
+        self.stopped |= late
+        return late
 
 
 def setting_up(names: int, tables: int) -> float:

@@ -74,6 +74,10 @@ def price_netting_set(
             portfolio, timeline, tables, times[live], confidence, relative_error, seed, allowance
         )
 
+    if allowance.stopped:
+        message = "the clock cut the profile's paths short, so the same request may give other figures another time"
+        warnings += (Notice("accuracy_not_reached", "horizons", message),)
+
     found = [Adjustment(portfolio, timeline, tables, party, times, seed) for party in range(netting_set.parties)]
     enough = _ENOUGH * sum(each.trade.notional for each in netting_set.trades)
     simulate(found, relative_error, enough, allowance)
