@@ -28,7 +28,7 @@ class Layouts(NamedTuple):
 
 
 # A CDS's remaining value has a thin layer at the barrier near expiry; a basket's payoff has none.
-CLOSE_OUT = Layouts(Layout(28, 52, 4.0, TO_LAYER), Layout(8, 36, 0.7))
+CLOSE_OUT = Layouts(Layout(28, 52, 4.0, TO_LAYER), Layout(8, 52, 0.7, TO_LAYER, (0.0, 0.35, 0.65, 1.0)))
 FIRST_DEFAULT = Layouts(Layout(24, 40, 4.0), Layout(8, 36, 0.6))
 
 

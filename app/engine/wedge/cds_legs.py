@@ -47,7 +47,7 @@ class WedgeCloseOut:
     def refine(self, exposures: Sequence[Exposed]) -> bool:
         annuity_cost = budget.spread_cost(max(exposed.spread for exposed in exposures))
         details = np.array([exposed.detail for exposed in exposures])
-        refined = self._quadrature.refine(*_rows(self._quadrature.samples[-1], details, annuity_cost))
+        refined = self._quadrature.refine(*_rows(self._quadrature.samples[-1], details, annuity_cost), len(details))
         self.error = self._quadrature.error + self._floor
         if refined:
             self._sum()

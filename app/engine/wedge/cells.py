@@ -10,6 +10,7 @@ A panel is a range of t. It is cut across y into cells, each of which holds a pr
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,8 @@ class Layout(NamedTuple):
     distance_nodes: int
     panel_width: float
     near_barrier: Stretch = TO_BARRIER
+    #: Where a panel that expires is cut from the start.
+    expiry_cuts: tuple[float, ...] = (0.0, 1.0)
 
     @property
     def time(self) -> Rule:
@@ -112,7 +115,9 @@ class Mesh:
             panels = [(span.piece, False, span.end, 0.0) for span in spans]
         else:
             panels = _panels(spans, *_time_window(x, m, negligible), layout.panel_width)
-        self.first_cells: Records = np.array([(*panel, 0.0, 1.0, 0.0, 1.0) for panel in panels], CELL)
+        whole, expiring = [(0.0, 1.0)], list(pairwise(layout.expiry_cuts))
+        cells = [(*panel, *part, 0.0, 1.0) for panel in panels for part in (expiring if panel[1] else whole)]
+        self.first_cells: Records = np.array(cells, CELL)
 
     def nodes(self, cells: Records) -> Nodes:
         layout = self.layout

@@ -34,18 +34,20 @@ class Quadrature:
         #: The estimated cost of the rules' errors, as last judged.
         self.error = 0.0
 
-    def refine(self, values: Floats, cost: Floats, errors: Floats) -> bool:
+    def refine(self, values: Floats, cost: Floats, errors: Floats, alternatives: int = 0) -> bool:
         """Judge the integrals across y, (functions, rows). True if cells were halved.
 
         A unit of error in each function has its `cost`, and `errors` is the cost of those made across y in each row.
+        The last few functions are `alternatives`: no answer holds two of them, so only the worst counts.
         """
         cells, layout = self._cells, self._mesh.layout
-        self.error, of_panel, of_cell = _judge(cells, values, cost, errors, layout.time.summary)
+        self.error, of_panel, of_cell = _judge(cells, values, cost, errors, alternatives, layout.time.summary)
         if not self.error > self._goal or len(cells) >= self._most_cells or self._rounds == MAX_ROUNDS:
             return False
-        # Cells and panels number at most twice the cells, so something is always above this share.
-        share = max(self._goal, self.error / 10) / (2 * len(cells))
-        along, across = of_panel > share, of_cell > share
+        # The smallest errors are left, for as long as they add up to a small part of the goal or of the whole.
+        ranked = np.sort(np.append(of_panel[cells["u1"] == 1], of_cell))
+        least = ranked[min(ranked.cumsum().searchsorted(max(0.6 * self._goal, self.error / 30)), len(ranked) - 1)]
+        along, across = of_panel >= least, of_cell >= least
         kept, fresh = ~along & ~across, _split(cells, across, along)
         cells = np.concatenate((cells[kept], fresh))
         order = np.lexsort([cells[field] for field in ("u0", "v1", "v0", "end", "piece")])
@@ -82,7 +84,7 @@ def integrate(mesh: Mesh, payoffs: Callable[[Nodes], Floats], cost: Floats, goal
 
 
 @kernel
-def _judge(cells: Records, values: Floats, cost: Floats, errors: Floats, rule: Floats) -> tuple[float, Floats, Floats]:
+def _judge(cells: Records, values: Floats, cost: Floats, errors: Floats, alternatives: int, rule: Floats) -> tuple[float, Floats, Floats]:
     """The whole error, that of each cell's panel along t, and that of each cell across y.
 
     A panel is judged on the sum of its cells: a kink that crosses from one cell into the next is not smooth in either.
@@ -97,8 +99,11 @@ def _judge(cells: Records, values: Floats, cost: Floats, errors: Floats, rule: F
         total += of_cell[c]
         if cells[c].u1 == 1:
             panel, error = integrals_and_errors(sums, rule), 0.0
+            worst, summed = 0.0, len(cost) - alternatives
             for function in range(len(cost)):
-                error += cost[function] * panel[1, function]
+                own = cost[function] * panel[1, function]
+                error, worst = (error + own, worst) if function < summed else (error, max(worst, own))
+            error += worst
             of_panel[first : c + 1] = error
             total, first = total + error, c + 1
             sums[:] = 0.0
