@@ -27,6 +27,7 @@ import psutil
 from app.books import limits
 from app.runtime.cpu_quota import usable_cpus
 from benchmarks.client import sampling
+from service_tests.books.running import sigint_as
 from service_tests.server import ROOT, wait_until
 
 NAMES, COUNTERPARTIES = 200, 20
@@ -94,7 +95,9 @@ def _running(paths: list[Path], out: Path) -> Iterator[psutil.Popen]:
     """In a process group of its own, as a shell starts it."""
     options = ["--date", "2026-12-18", "--correlation", "0.4", "--out", out]
     command = [sys.executable, "-m", "app", "book", *paths, *options]
-    with psutil.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, process_group=0) as process:
+    with sigint_as(signal.default_int_handler):
+        process = psutil.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, process_group=0)
+    with process:
         try:
             yield process
         finally:
@@ -175,6 +178,7 @@ def refusal_row() -> Row:
 def book_rows(trades: int = 5000) -> list[Row]:
     # The first run may have to compile the kernels.
     run_book(1)
+    stopping, refusing = interrupt_row(trades), refusal_row()
     small, large = run_book(trades // 10), run_book(trades)
     ratio, cores = large.seconds / small.seconds, usable_cpus()
     work = f"A book of {trades:,} trades on {NAMES} names and {COUNTERPARTIES} counterparties"
@@ -183,8 +187,8 @@ def book_rows(trades: int = 5000) -> list[Row]:
         Row(f"Its time against {trades // 10:,} trades ({small.seconds:.0f} s)", f"{ratio:.1f}×", "≤ 10×", ratio <= 10),
         Row("Its cores at work", f"{large.cores:.2f} of {cores}", "≥ 85%", large.cores >= 0.85 * cores),
         Row("Its memory, with the workers", f"{large.peak_bytes / 1e6:.0f} MB", "< 1.5 GB", large.peak_bytes < 1.5e9),
-        interrupt_row(trades),
-        refusal_row(),
+        stopping,
+        refusing,
     ]
 
 

@@ -1,8 +1,10 @@
 """Pricing a book as its users do."""
 
 import os
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 from service_tests.books.tables import DATA, OPTIONS, files
 from service_tests.server import ROOT
@@ -28,6 +30,16 @@ def saved(folder, **tables):
     for name, content in files(**tables):
         (folder / name).write_bytes(content)
     return [folder / name for name, _ in files(**tables)]
+
+
+@contextmanager
+def sigint_as(handler):
+    """A process started meanwhile ignores SIGINT only if this handler does, however its parent was started."""
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def start(paths, options, **variables):

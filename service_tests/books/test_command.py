@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import psutil
 import pytest
 
-from service_tests.books.running import STORED, STORED_OPTIONS, command, priced, saved, start
+from service_tests.books.running import STORED, STORED_OPTIONS, command, priced, saved, sigint_as, start
 from service_tests.books.tables import HEADINGS, OPTIONS, TRADES
 from service_tests.deploy.gateway import free_port, gateway_to, nginx
 from service_tests.server import ROOT, paused, running_server, wait_until
@@ -65,15 +65,22 @@ def test_status_2_leaves_the_folder_as_it_was(tmp_path, options, message):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_ctrl_c_ends_the_workers_and_leaves_no_file(tmp_path):
-    with start(STORED, STORED_OPTIONS | {"out": tmp_path / "results.xlsx"}) as process:
+@pytest.mark.parametrize(
+    ("sigint", "sent"),
+    [(signal.default_int_handler, signal.SIGINT), (signal.SIG_IGN, signal.SIGTERM)],
+    ids=["Ctrl-C", "kill, in the background"],
+)
+def test_a_stop_ends_the_workers_and_leaves_no_file(tmp_path, sigint, sent):
+    with sigint_as(sigint):
+        process = start(STORED, STORED_OPTIONS | {"out": tmp_path / "results.xlsx"})
+    with process:
         # Until it runs the worker's program, a new process holds up the one that made it.
         children = psutil.Process(process.pid).children
         workers = wait_until(lambda: [child for child in children() if "-P" in child.cmdline()])
         # Standing still, they would never end by themselves.
         for worker in workers:
             worker.suspend()
-        process.send_signal(signal.SIGINT)
+        process.send_signal(sent)
         _, errors = process.communicate(timeout=60)
     assert (process.returncode, errors) == (130, "twoname: stopped\n")
     assert not psutil.wait_procs(workers, timeout=60)[1]

@@ -1,6 +1,7 @@
 """Real Chromium, and the explorer as its user sees it."""
 
 import os
+import re
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
@@ -36,6 +37,18 @@ def settled(page):
     """Waits until every panel answers the inputs as they stand."""
     expect(page.locator("#status")).to_contain_text("Up to date")
     expect(page.locator(".panel:not([data-state=current])")).to_have_count(0)
+    return page
+
+
+def priced(page):
+    """Waits for the price alone, which is far quicker."""
+    expect(page.locator("#headline")).to_have_attribute("data-state", "current")
+    return page
+
+
+def without_charts(page):
+    """Leaves the charts' calls unanswered, for a test that does not look at them. They are most of the work."""
+    page.route(re.compile("/v1/(batch|cds/exposure|joint-default)$"), lambda _: None)
     return page
 
 

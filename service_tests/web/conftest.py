@@ -1,7 +1,7 @@
 import pytest
 
 from service_tests.server import running_server
-from service_tests.web.browser import LAPTOP, running_chromium, settled
+from service_tests.web.browser import LAPTOP, priced, running_chromium, settled, without_charts
 from service_tests.web.gateway import KEY, running_gateway
 
 
@@ -54,6 +54,13 @@ def explorer(page, server, opening_answers):
     page.goto(server.url)
     settled(page).unroute("**/v1/**")
     return page
+
+
+@pytest.fixture
+def figures(page, server):
+    """The explorer on its worked example, with figures but no charts."""
+    without_charts(page).goto(server.url)
+    return priced(page)
 
 
 @pytest.fixture(scope="package")

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from service_tests.web.browser import assert_no_results, money, settled
+from service_tests.web.browser import assert_no_results, money, priced, settled
 from service_tests.web.gateway import KEY
 
 needs_curl = pytest.mark.skipif(not shutil.which("curl"), reason="curl is not on PATH")
@@ -26,19 +26,19 @@ def give_key(page, key):
 
 @needs_curl
 @pytest.mark.parametrize("clipboard_api", [True, False])
-def test_the_copied_curl_line_reproduces_the_price(explorer, clipboard_api):
+def test_the_copied_curl_line_reproduces_the_price(figures, clipboard_api):
     label = """O'Neil "& Söhne" $(echo a) `echo b` \\n $PATH! 株😀"""
-    explorer.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    explorer.evaluate("async () => { window.board = navigator.clipboard; await board.writeText(''); }")
+    figures.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    figures.evaluate("async () => { window.board = navigator.clipboard; await board.writeText(''); }")
     if not clipboard_api:
-        explorer.evaluate("() => { delete Navigator.prototype.clipboard; }")
-    explorer.fill("#name0-label", label)
-    explorer.fill("#correlation", "0.35")
-    settled(explorer).get_by_role("button", name="Copy as curl").click()
-    expect(explorer.locator("#copied")).to_have_text("Copied")
-    answer = run_in_shell(explorer.evaluate("board.readText()"))
+        figures.evaluate("() => { delete Navigator.prototype.clipboard; }")
+    figures.fill("#name0-label", label)
+    figures.fill("#correlation", "0.35")
+    priced(figures).get_by_role("button", name="Copy as curl").click()
+    expect(figures.locator("#copied")).to_have_text("Copied")
+    answer = run_in_shell(figures.evaluate("board.readText()"))
     assert answer["names"][0]["label"] == label
-    assert money(answer["cva"]) == explorer.inner_text("#cva")
+    assert money(answer["cva"]) == figures.inner_text("#cva")
 
 
 @needs_curl
@@ -76,10 +76,10 @@ def try_it_out(page):
     return response.value
 
 
-def test_swagger_tries_the_example_out(explorer):
-    cva = explorer.inner_text("#cva")
-    explorer.get_by_role("link", name="API docs").click()
-    assert money(try_it_out(explorer).json()["cva"]) == cva
+def test_swagger_tries_the_example_out(figures):
+    cva = figures.inner_text("#cva")
+    figures.get_by_role("link", name="API docs").click()
+    assert money(try_it_out(figures).json()["cva"]) == cva
 
 
 def test_swagger_behind_a_prefix_with_a_key(page, guarded):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from service_tests.web.browser import EXAMPLE, assert_no_results, money, settled
+from service_tests.web.browser import EXAMPLE, assert_no_results, money, priced
 
 # Holds back the next answer, deaf to its abort, until release() is called.
 HOLD_NEXT_ANSWER = """() => {
@@ -20,21 +20,21 @@ HOLD_NEXT_ANSWER = """() => {
 }"""
 
 
-def test_a_late_answer_is_ignored(explorer, server):
-    explorer.evaluate(HOLD_NEXT_ANSWER)
-    explorer.fill("#correlation", "0.1")
-    explorer.evaluate("window.held")
-    expect(explorer.locator("#headline")).to_have_attribute("data-state", "outdated")
-    explorer.fill("#correlation", "0.7")
-    settled(explorer)
+def test_a_late_answer_is_ignored(figures, server):
+    figures.evaluate(HOLD_NEXT_ANSWER)
+    figures.fill("#correlation", "0.1")
+    figures.evaluate("window.held")
+    expect(figures.locator("#headline")).to_have_attribute("data-state", "outdated")
+    figures.fill("#correlation", "0.7")
+    priced(figures)
     # All that the answer sets off is done by the next task.
-    explorer.evaluate("() => { window.release(); return new Promise((resolve) => setTimeout(resolve)); }")
+    figures.evaluate("() => { window.release(); return new Promise((resolve) => setTimeout(resolve)); }")
     cva = server.answer("/v1/cds/price", EXAMPLE | {"correlation": 0.7})["cva"]
-    assert explorer.inner_text("#cva") == money(cva)
-    assert explorer.evaluate("window.wasAborted")
+    assert figures.inner_text("#cva") == money(cva)
+    assert figures.evaluate("window.wasAborted")
 
 
-def test_errors_stand_beside_their_fields_and_take_the_results_away(explorer):
+def test_errors_stand_beside_their_fields_and_take_the_results_away(figures):
     for field, text, message in [
         ("notional", "10x", "is not a number"),
         ("spread_bp", "1,250", "write 1250 or 1.25"),
@@ -46,63 +46,63 @@ def test_errors_stand_beside_their_fields_and_take_the_results_away(explorer):
         ("name1-quotes", "Ticker 5Y\nACME 90\nBeta 95", "Holds 2 names (ACME, Beta)"),
         ("name0-quotes", "Tenor\tSpread\n5Y\t100\n\n60M\t110", "Line 4 (60M): repeats the tenor of line 2"),
     ]:
-        control = explorer.locator(f"#{field}")
+        control = figures.locator(f"#{field}")
         before = control.input_value()
         control.fill(text)
-        expect(explorer.locator(f"#{field} ~ .message")).to_contain_text(message)
-        expect(explorer.locator("[aria-invalid=true]")).to_have_id(field)
-        assert_no_results(explorer)
+        expect(figures.locator(f"#{field} ~ .message")).to_contain_text(message)
+        expect(figures.locator("[aria-invalid=true]")).to_have_id(field)
+        assert_no_results(figures)
         control.fill(before)
-    expect(settled(explorer).locator("#failure")).to_be_hidden()
-    expect(explorer.locator(".message:not(:empty)")).to_have_count(0)
+    expect(priced(figures).locator("#failure")).to_be_hidden()
+    expect(figures.locator(".message:not(:empty)")).to_have_count(0)
 
 
-def test_an_error_in_a_basket_finds_its_name(explorer):
-    explorer.get_by_label("First-to-default basket").check()
-    explorer.select_option("#name1-form", "firm")
-    explorer.fill("#name1-barrier", "120")
-    expect(explorer.locator("#name1-firm_value-message")).to_contain_text("above the barrier")
-    explorer.get_by_role("button", name="Second name firm value").click()
-    expect(explorer.locator("#name1-firm_value")).to_be_focused()
+def test_an_error_in_a_basket_finds_its_name(figures):
+    figures.get_by_label("First-to-default basket").check()
+    figures.select_option("#name1-form", "firm")
+    figures.fill("#name1-barrier", "120")
+    expect(figures.locator("#name1-firm_value-message")).to_contain_text("above the barrier")
+    figures.get_by_role("button", name="Second name firm value").click()
+    expect(figures.locator("#name1-firm_value")).to_be_focused()
 
 
-def test_warnings_show_once_at_the_top_and_beside_their_fields(explorer):
-    explorer.select_option("#name0-form", "fitted")
-    explorer.fill("#name0-quotes", "1Y 73\n3Y 110\n5Y 160\n10Y 199")
-    explorer.fill("#interest_rate", "0.3")
-    expect(settled(explorer).locator("#warnings li")).to_contain_text(["30.0% a year", "the model misses"])
-    expect(explorer.locator("#warnings li")).to_have_count(2)
-    expect(explorer.locator("#warnings")).to_be_in_viewport()
-    expect(explorer.locator("#name0-quotes-message")).to_contain_text("The model misses")
+def test_warnings_show_once_at_the_top_and_beside_their_fields(figures):
+    figures.select_option("#name0-form", "fitted")
+    figures.fill("#name0-quotes", "1Y 73\n3Y 110\n5Y 160\n10Y 199")
+    figures.fill("#interest_rate", "0.3")
+    expect(priced(figures).locator("#warnings li")).to_contain_text(["30.0% a year", "the model misses"])
+    expect(figures.locator("#warnings li")).to_have_count(2)
+    expect(figures.locator("#warnings")).to_be_in_viewport()
+    expect(figures.locator("#name0-quotes-message")).to_contain_text("The model misses")
 
 
-def test_a_lost_connection_takes_the_results_away_until_a_retry(explorer):
-    explorer.route("**/v1/**", lambda route: route.abort())
-    explorer.locator("#slider").press("ArrowLeft")
-    expect(explorer.locator("#errors")).to_contain_text("cannot be reached")
-    assert_no_results(explorer)
-    explorer.unroute("**/v1/**")
-    explorer.get_by_role("button", name="Try again").click()
-    expect(settled(explorer).locator("#failure")).to_be_hidden()
+def test_a_lost_connection_takes_the_results_away_until_a_retry(figures):
+    figures.route("**/v1/**", lambda route: route.abort())
+    figures.locator("#slider").press("ArrowLeft")
+    expect(figures.locator("#errors")).to_contain_text("cannot be reached")
+    assert_no_results(figures)
+    figures.unroute("**/v1/**")
+    figures.get_by_role("button", name="Try again").click()
+    expect(priced(figures).locator("#failure")).to_be_hidden()
 
 
 @pytest.mark.parametrize("status", [429, 503])
-def test_a_busy_service_is_retried_a_few_times(explorer, status):
+def test_a_busy_service_is_retried_a_few_times(figures, status):
     refused = []
 
     def refuse(route):
         refused.append(route.request.url)
         route.fulfill(status=status, headers={"Retry-After": "0"}, body="<h1>Busy</h1>")
 
-    explorer.route("**/v1/cds/price", refuse, times=2)
-    explorer.locator("#slider").press("ArrowLeft")
-    settled(explorer)
+    figures.route("**/v1/cds/price", refuse, times=2)
+    figures.locator("#slider").press("ArrowLeft")
+    priced(figures)
     assert len(refused) == 2
 
-    explorer.route("**/v1/cds/price", refuse)
-    explorer.locator("#slider").press("ArrowLeft")
-    expect(explorer.locator("#errors")).to_contain_text(f"busy or unavailable (HTTP {status})")
-    assert_no_results(explorer)
+    figures.route("**/v1/cds/price", refuse)
+    figures.locator("#slider").press("ArrowLeft")
+    expect(figures.locator("#errors")).to_contain_text(f"busy or unavailable (HTTP {status})")
+    assert_no_results(figures)
     assert len(refused) == 2 + 4
 
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from service_tests.web.browser import EXAMPLE, money, settled
+from service_tests.web.browser import EXAMPLE, money, priced
 
 
 @pytest.fixture(scope="module")
@@ -46,21 +46,21 @@ def test_no_part_of_a_number_is_dropped(read, text):
     assert isinstance(read(text, "money"), str)
 
 
-def test_a_real_paste_is_priced(explorer, server):
-    explorer.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    explorer.evaluate("text => navigator.clipboard.writeText(text)", "Tenor\tSpread\r\n3y\t99,5\r\n5y\t120,5\r\n")
+def test_a_real_paste_is_priced(figures, server):
+    figures.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    figures.evaluate("text => navigator.clipboard.writeText(text)", "Tenor\tSpread\r\n3y\t99,5\r\n5y\t120,5\r\n")
     for key in ("ControlOrMeta+a", "ControlOrMeta+v"):
-        explorer.locator("#name0-quotes").press(key)
+        figures.locator("#name0-quotes").press(key)
     quotes = [{"tenor": "3Y", "spread_bp": 99.5}, {"tenor": "5Y", "spread_bp": 120.5}]
     request = EXAMPLE | {"reference": {"recovery_rate": 0.4, "credit_curve": quotes}}
-    expect(settled(explorer).locator("#cva")).to_have_text(money(server.answer("/v1/cds/price", request)["cva"]))
-    expect(explorer.locator("#name0 .reading")).to_have_text("Read 2 par spreads. Heading: line 1.")
+    expect(priced(figures).locator("#cva")).to_have_text(money(server.answer("/v1/cds/price", request)["cva"]))
+    expect(figures.locator("#name0 .reading")).to_have_text("Read 2 par spreads. Heading: line 1.")
 
     wide = "Ticker\tTier\tSpread3y\tSpread5y\tRunningCoupon\tRecovery\nACME\tSNRFOR\t0.995%\t1.205%\t1%\t25%"
-    explorer.fill("#name0-quotes", wide)
+    figures.fill("#name0-quotes", wide)
     request["reference"]["recovery_rate"] = 0.25
-    expect(settled(explorer).locator("#cva")).to_have_text(money(server.answer("/v1/cds/price", request)["cva"]))
-    expect(explorer.locator("#name0 .as-read li")).to_have_text(["3Y 99.5 bp", "5Y 120.5 bp"])
-    expect(explorer.locator("#name0-recovery_rate")).to_have_value("25%")
-    expect(explorer.locator("#risk")).to_contain_text("ACME")
-    assert explorer.locator("#name0-quotes").bounding_box()["width"] > 300
+    expect(priced(figures).locator("#cva")).to_have_text(money(server.answer("/v1/cds/price", request)["cva"]))
+    expect(figures.locator("#name0 .as-read li")).to_have_text(["3Y 99.5 bp", "5Y 120.5 bp"])
+    expect(figures.locator("#name0-recovery_rate")).to_have_value("25%")
+    expect(figures.locator("#risk")).to_contain_text("ACME")
+    assert figures.locator("#name0-quotes").bounding_box()["width"] > 300

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.api import examples
-from service_tests.web.browser import EXAMPLE, PHONE, money, row, settled
+from service_tests.web.browser import EXAMPLE, PHONE, money, priced, row, settled
 
 ROLES = ("reference", "counterparty")
 
@@ -106,24 +106,24 @@ def test_a_sellers_exposure_is_smooth_and_its_pfe_is_on_the_chart(explorer):
         assert min(heights) >= 22
 
 
-def test_a_reload_or_a_link_keeps_the_inputs(explorer):
-    explorer.get_by_label("First-to-default basket").check()
-    explorer.select_option("#side", "seller")
-    explorer.fill("#tenor", "1Y")
-    explorer.fill("#correlation", "0.25")
-    explorer.fill("#name1-quotes", "Tenor\tA&B #1\n5Y\t1,5%")
-    line = settled(explorer).inner_text("#curl")
-    link = explorer.url
-    explorer.reload()
-    assert settled(explorer).inner_text("#curl") == line
-    explorer.get_by_role("link", name="Book").click()
-    explorer.get_by_role("link", name="Trade").click()
-    expect(explorer).to_have_url(link)
-    explorer.get_by_role("button", name="Back to the example").click()
-    expect(explorer).to_have_url(link.partition("#")[0])
-    explorer.goto(link)
-    expect(explorer.locator("#curl")).to_have_text(line)
-    expect(explorer.locator("#slider")).to_have_value("0.25")
+def test_a_reload_or_a_link_keeps_the_inputs(figures):
+    figures.get_by_label("First-to-default basket").check()
+    figures.select_option("#side", "seller")
+    figures.fill("#tenor", "1Y")
+    figures.fill("#correlation", "0.25")
+    figures.fill("#name1-quotes", "Tenor\tA&B #1\n5Y\t1,5%")
+    line = priced(figures).inner_text("#curl")
+    link = figures.url
+    figures.reload()
+    assert priced(figures).inner_text("#curl") == line
+    figures.get_by_role("link", name="Book").click()
+    figures.get_by_role("link", name="Trade").click()
+    expect(figures).to_have_url(link)
+    figures.get_by_role("button", name="Back to the example").click()
+    expect(figures).to_have_url(link.partition("#")[0])
+    figures.goto(link)
+    expect(figures.locator("#curl")).to_have_text(line)
+    expect(figures.locator("#slider")).to_have_value("0.25")
 
 
 def test_basket(explorer, server):
