@@ -57,16 +57,9 @@ def _book(settings: Settings, flags: dict[str, Any]) -> int:
     return command.run(flags.pop("files"), flags, workers=workers, local=local)
 
 
-def _as_ctrl_c(*_: object) -> None:
-    # A script's background job ignores SIGINT.
-    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
-        raise KeyboardInterrupt
-    signal.raise_signal(signal.SIGINT)
-
-
 def _run_book(settings: Settings, flags: dict[str, Any]) -> NoReturn:
     # So that being told to stop cleans up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, _as_ctrl_c)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

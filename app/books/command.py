@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import signal
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
 
@@ -67,9 +68,20 @@ def _run(terminal: Terminal, paths: Sequence[str], flags: Mapping[str, str], wor
 async def _price(
     plan: Plan, starting: AbstractAsyncContextManager[Pricer], lanes: int, advance: Callable[[int], None]
 ) -> Answers:
-    async with starting as pricer:
-        advance(0)
-        return await price(plan, pricer, lanes=lanes, advance=advance)
+    async def work() -> Answers:
+        async with starting as pricer:
+            advance(0)
+            return await price(plan, pricer, lanes=lanes, advance=advance)
+
+    # SIGTERM cancels, as asyncio has Ctrl-C do: an exception at any line could lose a worker that is being started.
+    task, loop = asyncio.create_task(work()), asyncio.get_running_loop()
+    before = signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(task.cancel))
+    try:
+        return await task
+    except asyncio.CancelledError:
+        raise KeyboardInterrupt from None
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _load(paths: Sequence[str]) -> list[File]:
