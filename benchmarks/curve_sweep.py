@@ -26,8 +26,8 @@ TOLERANCES = {
     "Probabilities": 1e-6,
 }
 _FINER_MESHES = (
-    (0, 0.003, 0.012, 0.04, 0.11, 0.25, 0.5, 0.85, 1.3, 1.8, 2.4, 3, 3.7, 4.4, 5.2, 6, 7, 8, 9.2, 10.5, 12),
-    (0, 0.001, 0.004, 0.013, 0.04, 0.1, 0.2, 0.4, *(0.7 + 0.45 * k for k in range(16)), 8.2, 9.2, 10.5, 12),
+    (0, 0.001, 0.004, 0.013, 0.04, 0.1, 0.2, 0.4, *(0.7 + 0.5 * k for k in range(15)), 8.4, 9.3, 10.5, 12),
+    (0, 0.0004, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.2, *(0.4 + 0.4 * k for k in range(20)), 8.6, 9.4, 10.5, 12),
 )
 
 
@@ -43,8 +43,8 @@ def _levels() -> Iterator[list[refinement.Solution]]:
     """The solutions that are made meanwhile."""
     made, start = [], refinement.Solution.__init__
 
-    def record(solution: refinement.Solution, *arguments: Any) -> None:
-        start(solution, *arguments)
+    def record(solution: refinement.Solution, *arguments: Any, **options: Any) -> None:
+        start(solution, *arguments, **options)
         made.append(solution)
 
     with patch.object(refinement.Solution, "__init__", record):
@@ -76,17 +76,22 @@ def _worst(answer: Any, reference: Any, *fields: str) -> float:
     return max(abs((getattr(answer, field) or 0) - (getattr(reference, field) or 0)) for field in fields)
 
 
-def misses(cds: engine.Cds) -> list[Miss]:
+def cds_misses(cds: engine.Cds) -> list[Miss]:
     """For a notional of 1."""
     swap, exact = with_reference(partial(engine.price_cds, cds))
     legs = _worst(swap.legs, exact.legs, "standard_default", "counterparty_default", "total_default", "fee")
     prices = _worst(swap.fair_price, exact.fair_price, "close_out", "blanchet_patras")
     spreads = _worst(swap.fair_spread_bp, exact.fair_spread_bp, "close_out", "blanchet_patras") / 1e4
-    found = [
+    return [
         Miss("CDS legs and prices", max(legs, prices), swap.error_estimate, _warned(swap)),
         Miss("Fair spreads", spreads * exact.legs.risky_annuity, None, _warned(swap)),
         Miss("Annuities", _worst(swap.legs, exact.legs, "risky_annuity"), None, _warned(swap)),
     ]
+
+
+def misses(cds: engine.Cds) -> list[Miss]:
+    """Also of the basket and the joint law, on the same names."""
+    found = cds_misses(cds)
     terms = {"names": cds.names, "correlation": cds.correlation, "market": cds.market}
     basket, exact = with_reference(partial(engine.price_basket, engine.Basket(trade=cds.trade, **terms)))
     error = max(_worst(basket.legs, exact.legs, "default", "fee"), _worst(basket, exact, "fair_price"))

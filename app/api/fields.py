@@ -41,7 +41,7 @@ def _number(value: object) -> object:
 
 
 def _whole(value: object) -> object:
-    if isinstance(value, bool) or (isinstance(value, str) and not value.strip().isdecimal()):
+    if isinstance(value, bool) or (isinstance(value, float) and not value.is_integer()):
         raise ValueError("must be a whole number, like 7")
     return value
 

@@ -47,6 +47,8 @@ _JSON_TYPES: dict[type, str] = {
 }
 _EXPECTED = {
     "float_type": "a number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
     "string_type": "text",
     "list_type": "a list",
     "model_type": "an object",

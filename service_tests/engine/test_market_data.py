@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from app.engine import Curve, Market, Quote, Quoted, calibrate, price_cds
+from app.engine import Curve, CurveName, Market, Quote, Quoted, calibrate, price_cds
 from service_tests.deals import SAFE, cds, codes
 from service_tests.server import ROOT
 
@@ -46,6 +46,37 @@ def test_isdas_accrued_amounts(published):
     for day, accrued in table["by_valuation_date"].items():
         contract = price_cds(cds(today=date.fromisoformat(day), spread_bp=table["coupon_bp"], **terms)).contract
         assert round(contract.accrued_premium, 2) == accrued
+
+
+def test_isdas_grids():
+    rows = 0
+    for grid in json.loads(SOURCE.with_name("isda_grids.json").read_text())["grids"]:
+        today, notional = date.fromisoformat(grid["valuation_date"]), grid["notional"]
+        points = [
+            ((date.fromisoformat(p["date"]) - today).days / 365, p["discount_factor"]) for p in grid["discount_curve"]
+        ]
+        market = {"today": today, "curve": Curve.from_discount_factors(points), "notional": notional}
+        market["holidays"] = [date.fromisoformat(day) for day in grid["holidays"]]
+        for case in grid["cases"]:
+            terms = {"maturity_date": date.fromisoformat(case["maturity_date"]), "spread_bp": case["coupon_bp"]}
+            quotes, recovery = (Quote(quoted_spread_bp=case["quoted_spread_bp"], **terms),), case["recovery_rate"]
+            for name in (
+                CurveName(credit_curve=quotes, recovery_rate=recovery),
+                Quoted(quotes=quotes, recovery_rate=recovery),
+            ):
+                contract = price_cds(cds(name, SAFE, correlation=0, **market, **terms)).contract
+                assert contract.cash_settlement == pytest.approx(case["cash_settlement"], abs=1e-7 * notional), case
+                assert contract.accrued_premium == pytest.approx(case["accrued_premium"], abs=0.01), case
+            rows += 1
+    assert rows >= 40
+
+
+def test_every_published_curve_is_repriced_whole(published):
+    for curve in published["cds_curves"]:
+        name = CurveName(credit_curve=tuple(Quote(**quote) for quote in curve["quotes"]), recovery_rate=0.4)
+        fit = calibrate(name, Market(Curve.flat(0.02), date.fromisoformat(curve["date"]), roll="quarterly"))
+        assert (codes(fit), len(fit.fit)) == ([], len(curve["quotes"]))
+        assert max(abs(quote.residual_bp) for quote in fit.fit) < 1e-7
 
 
 def test_every_curve_is_fitted_with_its_anchor_repriced(published):

@@ -6,9 +6,9 @@ import numpy as np
 
 from app.engine.grid.march import march_alone
 from app.engine.grid.passage import Pair, joined, schedule_of
-from app.engine.grid.start import masses_alone
 from app.engine.grid.positive_part import positive_part
 from app.engine.grid.refinement import MESHES, space_of
+from app.engine.grid.start import masses_alone
 from app.engine.names import line_remaining
 from app.engine.names.diffusion import diffusion
 from app.engine.names.line_law import Line
@@ -20,7 +20,8 @@ from app.engine.numerics.elements import Elements, interpolation
 from app.engine.numerics.quantile import positive_quantile
 from app.engine.numerics.steps import Steps
 
-FINEST = len(MESHES) - 1
+#: The mesh on which the value is held. A density on a finer one would not be sampled truly.
+FINE = len(MESHES) - 1
 _WIDENING = 1.35
 _PARTS = 16
 
@@ -29,15 +30,15 @@ class Outlook:
     """Values are today's. Each time is the edge of a step, and `reach` the furthest distance, in units of √t."""
 
     def __init__(self, position: Position[Law], steps: Steps, times: Floats, reach: float) -> None:
-        self._position, self._steps, self._times, self._mesh = position, steps, times, space_of(FINEST).mesh
+        self._position, self._steps, self._times, self._mesh = position, steps, times, space_of(FINE).mesh
         contract, self._reference = position.contract, position.laws[0]
         self._pieces = contract.pieces_at(times)
         if isinstance(self._reference, Line):
             self._left = line_remaining.remaining(contract, self._reference.drift)
             return
-        top = MESHES[FINEST][-1]
+        top = MESHES[FINE][-1]
         wider = math.ceil(math.log(max(reach / top, 1)) / math.log(_WIDENING)) + 1
-        space = diffusion(MESHES[FINEST] + tuple(top * _WIDENING**k for k in range(1, wider + 1)))
+        space = diffusion(MESHES[FINE] + tuple(top * _WIDENING**k for k in range(1, wider + 1)))
         cells, _ = steps.cut(
             np.append(contract.pieces["end"], before_maturity(steps, contract, 8)),
             2,
@@ -89,7 +90,7 @@ class Outlook:
         return masses
 
     def quantile(self, k: int, masses: Floats, tail: float) -> float:
-        """The value exceeded with probability `tail`, for masses on the finest mesh."""
+        """The value exceeded with probability `tail`, for masses on the fine mesh."""
         position = self._position
 
         def value(u: Floats) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from app.engine.grid.march import ADVANCE, DEFAULTS, LOG_STEP, THETA, march
-from app.engine.grid.start import masses_together
+from app.engine.grid.start import MOST_CORRELATION, masses_together
 from app.engine.names import scaled
 from app.engine.names.diffusion import Diffusion
 from app.engine.names.pair import Law
@@ -44,9 +44,10 @@ class Pair(NamedTuple):
 
 def steps_for(pairs: Sequence[Pair], ends: Floats, *, pointwise: bool = False) -> Steps:
     """Steps that serve all these pairs, up to the last of the rising `ends`. `pointwise` is for the law at each end."""
+    narrow = any(abs(pair.correlation) > MOST_CORRELATION for pair in pairs)
     pairs = list({(pair.laws, pair.tilt): pair for pair in pairs}.values())
     laws = list({law: None for pair in pairs for law in pair.laws})
-    start = scaled.start_of(laws, ends[0] / (1e4 if pointwise else 50), EARLY_DEFAULTS)
+    start = scaled.start_of(laws, ends[0] / (1e5 if narrow else 1e4 if pointwise else 50), EARLY_DEFAULTS)
     stretches = scaled.stretches((knot for law in laws for knot in law.knots), start, ends)
     t = scaled.samples_of(stretches)
     (first, second), barriers = pairs[0].laws, [pair.scaled_barriers(t) for pair in pairs]

@@ -24,12 +24,14 @@ MESHES: tuple[tuple[float, ...], ...] = (
     (0, 0.1, 0.45, 1.2, 2.4, 3.9, 5.6, 7.8, 11),
     (0, 0.035, 0.15, 0.5, 1.1, 1.9, 2.9, 4.1, 5.5, 7, 8.8, 11),
     (0, 0.012, 0.05, 0.16, 0.4, 0.8, 1.3, 1.9, 2.6, 3.4, 4.3, 5.3, 6.4, 7.7, 9.2, 11),
+    (0, 0.004, 0.015, 0.05, 0.13, 0.28, 0.52, 0.85, 1.3, 1.8, 2.4, 3, 3.7, 4.4, 5.2, 6, 6.9, 7.8, 8.8, 9.9, 11),
 )
 # The correlations from which each mesh after the second is the first to be tried.
 _FINER_FROM = (0.75, 0.93)
+_PROMISED_CORRELATION = 0.9
 _FEWEST_PARTS, _MOST_PARTS = 2, 64
 #: In nodes times steps: about three seconds' work.
-WORK = 2e8
+WORK = 2.5e8
 # The estimate aims below the tolerance by this share.
 _GOAL = 0.9
 _TIME_SAFETY, _SPACE_SAFETY = 1.5, 0.6
@@ -87,21 +89,22 @@ class Solution:
             answers(mesh, np.array((self.extrapolated()[1], here))),
             answers(mesh - 1, coarser),
         )
-        in_time = _TIME_SAFETY * np.abs(correction).sum(axis=-1)
-        in_space = _SPACE_SAFETY * np.abs(here - coarser).sum(axis=-1)
+        # Past the promised correlations the density is a ridge that the meshes hardly resolve, and they converge slowly.
+        doubt = 1 + 40 * max(abs(self.pair.correlation) - _PROMISED_CORRELATION, 0)
+        in_time = doubt * _TIME_SAFETY * np.abs(correction).sum(axis=-1)
+        in_space = doubt * _SPACE_SAFETY * np.abs(here - coarser).sum(axis=-1)
         self.errors = in_time + in_space + floor
         self.debug = in_time, in_space, floor
         excess = np.where(in_time + in_space > goal / 10, self.errors / goal, 0)
         if not excess.max() > _GOAL:
             return False
         worst = excess.argmax()
-        choices = [Level(mesh, 2 * parts), Level(mesh + 1, parts)]
-        for level in choices if in_time[worst] > in_space[worst] else choices[::-1]:
-            if (
-                level.mesh < len(MESHES)
-                and level.parts <= _MOST_PARTS
-                and (cost := self._cost(level)) <= self._work_left
-            ):
+        choices = sorted(
+            [(in_time[worst], Level(mesh, 2 * parts)), (in_space[worst], Level(mesh + 1, parts))], reverse=True
+        )
+        for error, level in choices:
+            allowed = level.mesh < len(MESHES) and level.parts <= _MOST_PARTS
+            if allowed and error > choices[0][0] / 10 and (cost := self._cost(level)) <= self._work_left:
                 self.level, self._work_left = level, self._work_left - cost
                 return True
         return False

@@ -6,8 +6,8 @@ from app.engine.numerics.arrays import Floats
 from app.engine.numerics.compiled import kernel
 from app.engine.numerics.special import exp
 
-# A narrower ridge would fall between the nodes. What this leaves out fades like 1/t.
-_MOST_CORRELATION = 0.9
+#: A narrower ridge would fall between the nodes. What this leaves out fades like 1/t.
+MOST_CORRELATION = 0.9
 
 
 @kernel
@@ -25,7 +25,7 @@ def masses_alone(nodes: Floats, weights: Floats, barrier: float) -> Floats:
 @kernel
 def masses_together(nodes: Floats, weights: Floats, first: float, second: float, correlation: float) -> Floats:
     """The two joined by a normal copula, and scaled until each name's own masses are as alone."""
-    rho, n = min(max(correlation, -_MOST_CORRELATION), _MOST_CORRELATION), len(nodes)
+    rho, n = min(max(correlation, -MOST_CORRELATION), MOST_CORRELATION), len(nodes)
     rows, columns, masses = masses_alone(nodes, weights, first), masses_alone(nodes, weights, second), np.zeros((n, n))
     for i in range(1, n):
         for j in range(1, n):

@@ -1,14 +1,11 @@
 """Integrals over the default time, as weights on the law's coefficients."""
 
-import numpy as np
-
 from app.engine.grid.passage import EARLY_DEFAULTS, Pair, basis_at
 from app.engine.market.contracts import Contract
 from app.engine.names.pair import Law
 from app.engine.names.remaining import POINTS, WEIGHTS
 from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.steps import Steps
-
 
 #: In the root of the time since a knot: where payoffs cost nothing to find, cells are short enough to need no check.
 WIDEST_CELL = 0.06

@@ -53,7 +53,7 @@ class Steps:
         ), parent
 
     def cut(self, times: Floats, parts: int = 1, widest: Floats | float = math.inf) -> tuple["Steps", Ints]:
-        """Cut at these times too, and then into equal parts, none wider in σ than `widest`; and where each came from."""
+        """Cut at these times, then into equal parts no wider in σ than `widest`; and the step that each came from."""
         edges = distinct(np.concatenate((self.edges, times[(self.edges[0] < times) & (times < self.edges[-1])])))
         parent = self.edges[1:-1].searchsorted((edges[:-1] + edges[1:]) / 2)
         steps = Steps(edges, self.origins[parent])

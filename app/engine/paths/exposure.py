@@ -114,7 +114,7 @@ def _paths(
     settled: Floats,
     count: int,
 ) -> Floats:
-    """(2, paths, twins, marks), in today's money: the value plus all flows so far, but for a constant; and the value."""
+    """(2, paths, twins, marks), in today's money: the value plus the flows so far, less a constant; and the value."""
     results, state = np.zeros((2, count, TWINS, len(nodal))), padded(1, STATE_ROWS, len(first))[0]
     basis, flows = np.empty((1, ORDER + 1)), np.empty(TWINS)
     for p in range(count):

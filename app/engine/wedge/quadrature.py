@@ -84,7 +84,9 @@ def integrate(mesh: Mesh, payoffs: Callable[[Nodes], Floats], cost: Floats, goal
 
 
 @kernel
-def _judge(cells: Records, values: Floats, cost: Floats, errors: Floats, alternatives: int, rule: Floats) -> tuple[float, Floats, Floats]:
+def _judge(
+    cells: Records, values: Floats, cost: Floats, errors: Floats, alternatives: int, rule: Floats
+) -> tuple[float, Floats, Floats]:
     """The whole error, that of each cell's panel along t, and that of each cell across y.
 
     A panel is judged on the sum of its cells: a kink that crosses from one cell into the next is not smooth in either.
