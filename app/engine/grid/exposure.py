@@ -12,7 +12,8 @@ from app.engine.grid.refinement import MESHES, WORK, Level, Solution, space_of
 from app.engine.names.curve_law import CurveLaw
 from app.engine.names.pair import Law, Position, Profile
 from app.engine.names.remaining import STAGES
-from app.engine.numerics.arrays import Floats
+from app.engine.numerics.arrays import Floats, Ints
+from app.engine.numerics.steps import Steps
 
 # Outside these scaled barriers a default is too rare for the mesh. A tilt brings the barrier to the nearer of the next.
 _RESOLVED, _TILTED = (-1.5, 3.9), (0.0, 2.0)
@@ -24,60 +25,71 @@ _AIM = _ALLOWANCE / _DOUBT
 
 def profile(position: Position[Law], times: Floats, confidence: float) -> Profile:
     """At rising times before maturity."""
-    pair, contract, counterparty = Pair(position.laws, position.correlation), position.contract, position.laws[1]
+    pair, contract = Pair(position.laws, position.correlation), position.contract
     steps = steps_for([pair], np.append(times, contract.end), pointwise=True)
-    ending, discount = steps_ending(steps, times), contract.on_default(times, contract.pieces_at(times)).protection
-    scaled = counterparty.barrier(times) / np.sqrt(times)
-    # A default that cannot happen, or at zero correlation, tells nothing.
-    telling = np.full(len(times), position.correlation != 0)
+    discount = contract.on_default(times, contract.pieces_at(times)).protection
+    usual, shifts = _kinds_of_default(position, times)
+    outlook = Outlook(position, steps, times, MESHES[FINE][-1] + max(float((position.correlation * shifts).max()), 0))
+    floor = weights.floor(pair, steps, contract, position.spread)
+
+    alone = {mesh: outlook.masses(mesh, steps_ending(steps, times)) for mesh in (FINE - 1, FINE)}
+    rough, expected = (
+        np.array([outlook.exposure(k, mesh) @ masses for k, masses in enumerate(rows)]) for mesh, rows in alone.items()
+    )
+    quantiles = np.array([outlook.quantile(k, masses, 1 - confidence) for k, masses in enumerate(alone[FINE])])
+
+    solution = Solution(pair, steps, _first_level(pair, 4))
+    answers = _AtDefaults(position, steps, times, outlook, dict(zip(usual.tolist(), discount[usual], strict=True)))
+    while solution.refine(answers, position.tolerance * np.repeat((1, _AIM), (len(times), len(usual))), floor):
+        pass
+    cumulative, given_usual = np.split(answers(solution.level.mesh, solution.extrapolated()[0])[:, 0], [len(times)])
+    given, given_errors = expected.copy(), np.zeros(len(times))
+    given[usual], given_errors[usual] = given_usual * discount[usual], solution.errors[len(times) :]
+    for k in (rare := shifts.nonzero()[0].tolist()):
+        tilt = float(shifts[k]) / math.sqrt(times[k])
+        tilted = pair._replace(tilt=(position.correlation * tilt, tilt))
+        goal = position.tolerance * _AIM * discount[k]
+        given[k], error = _given_rare_default(tilted, outlook, k, times[k : k + 1], goal, WORK / len(rare))
+        given_errors[k] = error / discount[k] + floor
+
+    error = max(float(solution.errors[: len(times)].max()), float((np.abs(expected - rough) / discount).max()) + floor)
+    cumulative = np.maximum.accumulate(np.maximum(cumulative, 0))
+    return Profile(expected, given, quantiles, cumulative, error, _DOUBT * float(given_errors.max()), _ALLOWANCE)
+
+
+def _kinds_of_default(position: Position[Law], times: Floats) -> tuple[Ints, Floats]:
+    """The times at which the counterparty's default is usual; and where it is rare, how far to tilt its barrier.
+
+    A default that cannot happen, or at zero correlation, is neither: it tells nothing.
+    """
+    counterparty, telling = position.laws[1], np.full(len(times), position.correlation != 0)
     if isinstance(counterparty, CurveLaw):
         telling &= counterparty.default_density(times) > 0
+    scaled = counterparty.barrier(times) / np.sqrt(times)
     rare = telling & ((scaled < _RESOLVED[0]) | (scaled > _RESOLVED[1]))
-    shifts = np.where(rare, np.clip(scaled, *_TILTED) - scaled, 0)
+    return (telling & ~rare).nonzero()[0], np.where(rare, np.clip(scaled, *_TILTED) - scaled, 0)
 
-    outlook = Outlook(position, steps, times, MESHES[FINE][-1] + max(float((position.correlation * shifts).max()), 0))
-    exposure = np.array([outlook.exposure(k) for k in range(len(times))])
-    alone = {mesh: outlook.masses(mesh, ending) for mesh in (FINE - 1, FINE)}
-    rough, expected = (
-        (outlook.on(space_of(mesh).mesh, exposure) * masses).sum(axis=1) for mesh, masses in alone.items()
-    )
-    quantiles = [outlook.quantile(k, masses, 1 - confidence) for k, masses in enumerate(alone[FINE])]
 
-    usual, solution, stakes = (
-        (telling & ~rare).nonzero()[0],
-        Solution(pair, steps, _first_level(pair, 4)),
-        dict[int, tuple[Stakes, Floats]](),
-    )
+class _AtDefaults:
+    """The exposure at defaults up to each time; then that given each usual default, undiscounted."""
 
-    def answers(mesh: int, laws: Floats) -> Floats:
-        """The exposure at defaults up to each time; then that given each usual default, undiscounted."""
-        if mesh not in stakes:
-            stakes[mesh] = (made := Stakes(position, steps, mesh)), made.exposed(position.spread)[0]
-        (cells, payoffs), law = stakes[mesh], laws[..., 1, :, :, :]
-        so_far = (cells.integral.masses(law) * payoffs).sum(axis=-1).cumsum(axis=-1)
-        given = (law[..., ending[usual], AT_END, :] * outlook.on(space_of(mesh).mesh, exposure[usual])).sum(axis=-1)
-        rows = STAGES * (steps_ending(cells.left.cells, times) + 1) - 1
-        return np.concatenate((so_far[..., rows], given / discount[usual]), axis=-1)[..., None]
+    def __init__(
+        self, position: Position[Law], steps: Steps, times: Floats, outlook: Outlook, discounts: dict[int, float]
+    ) -> None:
+        self._position, self._steps, self._times = position, steps, times
+        self._outlook, self._discounts, self._ending = outlook, discounts, steps_ending(steps, times)[list(discounts)]
+        self._by_mesh: dict[int, tuple[Stakes, Floats, Floats]] = {}
 
-    floor = weights.floor(pair, steps, contract, position.spread)
-    allowed = position.tolerance * np.append(np.ones(len(times)), np.full(len(usual), _AIM))
-    while solution.refine(answers, allowed, floor):
-        pass
-    found = answers(solution.level.mesh, solution.extrapolated()[0])[:, 0]
-    given, given_errors = expected.copy(), [*solution.errors[len(times) :].tolist(), 0.0]
-    given[usual] = found[len(times) :] * discount[usual]
-    for k in rare.nonzero()[0].tolist():
-        tilt = shifts[k] / math.sqrt(times[k])
-        tilted = Pair(position.laws, position.correlation, (position.correlation * tilt, tilt))
-        payoffs = outlook.exposure(k, tilted.tilt[0]) / discount[k]
-        value, error = _given_rare_default(
-            tilted, times[k : k + 1], outlook, payoffs, position.tolerance, WORK / rare.sum()
-        )
-        given[k] = value * discount[k]
-        given_errors.append(error + floor)
-    error = max(float(solution.errors[: len(times)].max()), float((np.abs(expected - rough) / discount).max()) + floor)
-    cumulative = np.maximum.accumulate(np.maximum(found[: len(times)], 0))
-    return Profile(expected, given, np.array(quantiles), cumulative, error, _DOUBT * max(given_errors), _ALLOWANCE)
+    def __call__(self, mesh: int, laws: Floats) -> Floats:
+        if mesh not in self._by_mesh:
+            stakes = Stakes(self._position, self._steps, mesh)
+            given = np.array([self._outlook.exposure(k, mesh) / discount for k, discount in self._discounts.items()])
+            self._by_mesh[mesh] = stakes, stakes.exposed(self._position.spread)[0], given.reshape(-1, laws.shape[-1])
+        (stakes, payoffs, given), law = self._by_mesh[mesh], laws[..., 1, :, :, :]
+        so_far = (stakes.integral.masses(law) * payoffs).sum(axis=-1).cumsum(axis=-1)
+        rows = STAGES * (steps_ending(stakes.left.cells, self._times) + 1) - 1
+        at_times = (law[..., self._ending, AT_END, :] * given).sum(axis=-1)
+        return np.concatenate((so_far[..., rows], at_times), axis=-1)[..., None]
 
 
 def _first_level(pair: Pair, parts: int) -> Level:
@@ -86,15 +98,15 @@ def _first_level(pair: Pair, parts: int) -> Level:
 
 
 def _given_rare_default(
-    tilted: Pair, time: Floats, outlook: Outlook, exposure: Floats, tolerance: float, work: float
+    tilted: Pair, outlook: Outlook, k: int, time: Floats, goal: float, work: float
 ) -> tuple[float, float]:
     """Given where a Brownian motion ends, its drift changes nothing. So a tilt keeps the conditional law."""
     solution = Solution(tilted, steps_for([tilted], time, pointwise=True), _first_level(tilted, 2), work)
 
     def answers(mesh: int, laws: Floats) -> Floats:
-        values: Floats = laws[..., 1, -1, AT_END, :] @ outlook.on(space_of(mesh).mesh, exposure)
+        values: Floats = laws[..., 1, -1, AT_END, :] @ outlook.exposure(k, mesh, tilted.tilt[0])
         return values[..., None, None]
 
-    while solution.refine(answers, tolerance * _AIM):
+    while solution.refine(answers, goal):
         pass
     return answers(solution.level.mesh, solution.extrapolated()[0]).item(), solution.errors.item()

@@ -102,7 +102,7 @@ def march_alone(settling: Floats, advection: Floats, first: Floats, schedule: Fl
     for k in range(len(first)):
         masses[k, 0] = first[k]
     for step in range(len(schedule)):
-        _prepare(settling, advection, schedule[step], np.intp(0), blocks[0], blocks[1])
+        _prepare(settling, advection, schedule[step], 0, blocks[0], blocks[1])
         _step_alone(blocks[0], blocks[1], masses, work)
         for k in range(len(first)):
             history[step, k] = masses[k, 0]

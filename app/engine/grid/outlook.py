@@ -16,12 +16,12 @@ from app.engine.names.pair import Law, Position
 from app.engine.names.remaining import STAGES, Points, before_maturity, lost_at_default, widest_cells
 from app.engine.names.scaled import capped
 from app.engine.numerics.arrays import Floats, Ints
-from app.engine.numerics.elements import Elements, interpolation
+from app.engine.numerics.elements import interpolation
 from app.engine.numerics.quantile import positive_quantile
 from app.engine.numerics.steps import Steps
 
-#: The mesh on which the value is held. A density on a finer one would not be sampled truly.
-FINE = len(MESHES) - 1
+#: The mesh for one name alone, which it resolves far better than the tolerance asks.
+FINE = 4
 _WIDENING = 1.35
 _PARTS = 16
 
@@ -61,18 +61,11 @@ class Outlook:
         legs[:, 0] *= self._position.losses[0]
         return legs
 
-    def exposure(self, k: int, tilt: float = 0.0) -> Floats:
-        """max(V, 0) at times[k], as `on` takes it."""
-        position, mesh = self._position, self._mesh
-        legs = self._legs_at(k, mesh.nodes, tilt)
-        weighted: Floats = (
-            positive_part(legs, position.spread, position.sign, mesh.cuts, mesh.weights)[0, 0] * mesh.weights
-        )
-        return weighted
-
-    def on(self, mesh: Elements, exposure: Floats) -> Floats:
-        """Values whose sum against the masses on another mesh is the expected exposure."""
-        values: Floats = exposure @ interpolation(mesh, self._mesh.nodes) / mesh.weights
+    def exposure(self, k: int, mesh: int, tilt: float = 0.0) -> Floats:
+        """max(V, 0) at times[k], as values whose sum against the masses on a mesh is its expectation."""
+        position, elements = self._position, space_of(mesh).mesh
+        legs = self._legs_at(k, elements.nodes, tilt)
+        values: Floats = positive_part(legs, position.spread, position.sign, elements.cuts, elements.weights)[0, 0]
         return values
 
     def masses(self, mesh: int, ending: Ints) -> Floats:

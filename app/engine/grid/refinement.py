@@ -89,7 +89,7 @@ class Solution:
             answers(mesh, np.array((self.extrapolated()[1], here))),
             answers(mesh - 1, coarser),
         )
-        # Past the promised correlations the density is a ridge that the meshes hardly resolve, and they converge slowly.
+        # Past the promised correlations the density is a ridge that the meshes hardly resolve.
         doubt = 1 + 40 * max(abs(self.pair.correlation) - _PROMISED_CORRELATION, 0)
         in_time = doubt * _TIME_SAFETY * np.abs(correction).sum(axis=-1)
         in_space = doubt * _SPACE_SAFETY * np.abs(here - coarser).sum(axis=-1)

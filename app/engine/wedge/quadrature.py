@@ -46,7 +46,7 @@ class Quadrature:
             return False
         # The smallest errors are left, for as long as they add up to a small part of the goal or of the whole.
         ranked = np.sort(np.append(of_panel[cells["u1"] == 1], of_cell))
-        least = ranked[min(ranked.cumsum().searchsorted(max(0.6 * self._goal, self.error / 30)), len(ranked) - 1)]
+        least = ranked[ranked[:-1].cumsum().searchsorted(max(0.6 * self._goal, self.error / 30))]
         along, across = of_panel >= least, of_cell >= least
         kept, fresh = ~along & ~across, _split(cells, across, along)
         cells = np.concatenate((cells[kept], fresh))
