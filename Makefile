@@ -5,7 +5,7 @@ PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP)
 PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run book test test-lowest test-client lint openapi bench sweep load
+.PHONY: run book test test-lowest test-client lint openapi bench sweep sweep-curves load
 
 run: .venv/.run  ## Start the service; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/twoname serve $(ARGS)
@@ -34,8 +34,11 @@ openapi: .venv/.run  ## Rewrite the committed schema
 bench: .venv/.bench  ## Speed, beside the peers
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
-sweep: .venv/.dev  ## Accuracy, against the reference quadrature
+sweep: .venv/.dev  ## Accuracy on straight lines, against the reference quadrature
 	$(BIN)/python -m benchmarks.sweep $(ARGS)
+
+sweep-curves: .venv/.dev  ## Accuracy on curve names, against much finer grids
+	$(BIN)/python -m benchmarks.curve_sweep $(ARGS)
 
 load: .venv/.dev  ## A bounded load run on loopback
 	$(BIN)/python -m benchmarks.load $(ARGS)
@@ -64,8 +67,10 @@ load: .venv/.dev  ## A bounded load run on loopback
 	.venv/client/bin/python $(PIP) -r service_tests/client/requirements.txt
 	touch $@
 
-# FinancePy pins libraries of its own, so it gets an environment of its own.
-.venv/.bench: .venv/.dev benchmarks/requirements.txt
+# The peers pin libraries of their own, so each gets an environment of its own.
+.venv/.bench: .venv/.dev benchmarks/requirements.txt benchmarks/requirements-ore.txt
 	$(PYTHON) -m venv .venv/peers
-	.venv/peers/bin/python -m pip install --quiet --disable-pip-version-check -r benchmarks/requirements.txt
+	.venv/peers/bin/python $(PIP) -r benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv/ore
+	.venv/ore/bin/python $(PIP) -r benchmarks/requirements-ore.txt
 	touch $@

@@ -18,6 +18,7 @@ from service_tests.monte_carlo import Firm, simulate
 _RATE, _YEARS, _SPREAD, _LOSS, _CORRELATION = 0.03, 5.0, 0.01, 0.6, 0.5
 _FIRMS = (Firm(100, 50, 0.22), Firm(100, 55, 0.16))
 _PEERS_PYTHON = Path(__file__).parent.parent / ".venv/peers/bin/python"
+_ORE_PYTHON = Path(__file__).parent.parent / ".venv/ore/bin/python"
 
 
 def _base_case() -> Case:
@@ -49,6 +50,14 @@ def financepy_seconds() -> float:
     script = Path(__file__).with_name("financepy_basket.py")
     output = subprocess.run([_PEERS_PYTHON, "-P", script], capture_output=True, text=True, check=True, timeout=600)
     return float(output.stdout.split()[-1])
+
+
+def ore_run(grid: str, paths: int = 256, seeds: int = 8) -> tuple[float, float, float]:
+    """The seconds that ORE takes over one CDS's CVA, that CVA, and its relative sampling error."""
+    command = [_ORE_PYTHON, Path(__file__).with_name("ore_cds.py"), grid, str(paths), str(seeds)]
+    output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=600)
+    seconds, cva, error = map(float, output.stdout.split()[-3:])
+    return seconds, cva, error
 
 
 def dblquad_seconds() -> float:

@@ -18,6 +18,7 @@ import numpy as np
 
 from app import engine
 from app.api import tasks
+from app.api.netting import NettingSetRequest
 from app.api.requests import BasketRequest, CalibrateRequest, CdsRequest
 from benchmarks import peers
 from benchmarks.client import Connection, sampling
@@ -58,37 +59,61 @@ class Report:
         self.qs += qs
         ratio = statistics.median(t / min(around) for t, around in zip(times, pairwise(qs), strict=True))
         seconds = statistics.median(times)
-        measured = f"{ratio:,.{1 if ratio < 100 else 0}f} Q ({seconds * 1e3:,.{2 if seconds < 0.1 else 0}f} ms)"
-        self.row(work, measured, f"≤ {target} Q" if target else "", met=not target or ratio <= target)
+        measured = f"{seconds * 1e3:,.{2 if seconds < 0.1 else 0}f} ms, {ratio:,.{1 if ratio < 100 else 0}f} Q"
+        self.row(work, measured, f"≤ {target:,} Q" if target else "", met=not target or ratio <= target)
+
+    def ratio(self, work: str, measure: Callable[[], float], target: float) -> None:
+        ratio = statistics.median(measure() for _ in range(7))
+        self.row(work, f"{ratio:.1f}×", f"≤ {target}×", met=ratio <= target)
 
 
-def _in_the_engine(report: Report, mix: Mix) -> None:
-    def swaps(count: int, standard: bool = False) -> list[engine.Cds]:
-        return [CdsRequest(**mix.cds(standard=standard)).deal() for _ in range(count)]
+def _swaps(make: Callable[[], Json], count: int, tenor: str | None = None) -> list[engine.Cds]:
+    swaps = [CdsRequest(**make()).deal() for _ in range(count)]
+    return [replace(swap, trade=replace(swap.trade, tenor=tenor)) for swap in swaps] if tenor else swaps
 
-    def baskets(count: int, standard: bool = False) -> list[engine.Basket]:
-        return [BasketRequest(**mix.basket(standard=standard)).deal() for _ in range(count)]
+
+def _on_curves(report: Report, mix: Mix) -> None:
+    def prices(count: int, tenor: str = "5Y", work: Callable[[Any], object] = engine.price_cds) -> float:
+        return _mean_seconds(work, _swaps(mix.curve_cds, count, tenor))
+
+    def sets(margined: bool) -> float:
+        return _mean_seconds(
+            NettingSetRequest.price, [NettingSetRequest(**mix.netting_set(100, 25, margined=margined))]
+        )
+
+    report.time("Curves: a full 5Y standard answer, both fits included", lambda: prices(20), 200)
+    report.ratio(
+        "Curves: its full risk, with 14 `cs01_by_quote`, against the price",
+        lambda: prices(8, work=engine.cds_risk) / prices(20),
+        10,
+    )
+    report.ratio("Curves: 30Y against 5Y", lambda: prices(12, "30Y") / prices(20), 6)
+    report.time("Curves: an exposure profile at 20 times", lambda: prices(2, work=engine.cds_exposure))
+    report.time("A netting set of 100 trades on 25 names, to 1%", partial(sets, False), 15_000)
+    report.time("The same with `own` and daily margin", partial(sets, True), 40_000)
+
+
+def _on_lines(report: Report, mix: Mix) -> None:
+    standard = partial(mix.cds, standard=True)
+
+    def baskets(count: int) -> list[engine.Basket]:
+        return [BasketRequest(**mix.basket()).deal() for _ in range(count)]
 
     def fits() -> float:
         return _mean_seconds(CalibrateRequest.calibration, [CalibrateRequest(**mix.calibration()) for _ in range(20)])
 
-    report.time("A full CDS answer, in the engine", lambda: _mean_seconds(engine.price_cds, swaps(60)), 30)
-    report.time(
-        "A five-year standard CDS, in the engine", lambda: _mean_seconds(engine.price_cds, swaps(10, True)), 300
-    )
-    longer = [replace(swap, trade=replace(swap.trade, tenor="30Y")) for swap in swaps(3, True)]
-    report.time("The same for thirty years", lambda: _mean_seconds(engine.price_cds, longer), rounds=3)
-    report.time("Fitting a seven-quote name", fits, 100)
-    report.time("An exposure profile at 20 times", lambda: _mean_seconds(engine.cds_exposure, swaps(3)))
-    for work, price, risk, deals in (
-        ("CDS", engine.price_cds, engine.cds_risk, swaps(150)),
-        ("standard CDS", engine.price_cds, engine.cds_risk, swaps(30, True)),
-        ("basket", engine.price_basket, engine.basket_risk, baskets(150)),
-        ("standard basket", engine.price_basket, engine.basket_risk, baskets(50, True)),
+    def risk(price: Callable[[Any], object], risk: Callable[[Any], object], deals: Callable[[], list[Any]]) -> float:
+        return _mean_seconds(risk, deals()) / _mean_seconds(price, deals())
+
+    report.time("Lines: a 5Y standard answer", lambda: _mean_seconds(engine.price_cds, _swaps(standard, 20)), 60)
+    report.time("Lines: the same at 30Y", lambda: _mean_seconds(engine.price_cds, _swaps(standard, 6, "30Y")), 400)
+    report.time("Lines: the continuous contract", lambda: _mean_seconds(engine.price_cds, _swaps(mix.cds, 100)), 10)
+    report.time("Lines: fitting seven quotes", fits, 100)
+    for work, functions in (
+        ("standard CDS", (engine.price_cds, engine.cds_risk, partial(_swaps, standard, 20))),
+        ("continuous basket", (engine.price_basket, engine.basket_risk, partial(baskets, 50))),
     ):
-        parts = [deals[start::10] for start in range(10)]
-        ratio = statistics.median(_mean_seconds(risk, part) / _mean_seconds(price, part) for part in parts)
-        report.row(f"A full risk set, {work}", f"{ratio:.1f} prices", "≤ 8", met=ratio <= 8)
+        report.ratio(f"Lines: full risk against the price, {work}", partial(risk, *functions), 8)
 
 
 def _per_item(connection: Connection, batch: Json) -> float:
@@ -105,8 +130,14 @@ def _over_http(report: Report, mix: Mix) -> None:
         def in_a_batch(route: str) -> float:
             return _per_item(alone, mix.batch(route, 1000))
 
-        report.time("A CDS in a batch, over HTTP, one worker", partial(in_a_batch, CDS), 20)
-        report.time("A first-to-default in a batch, over HTTP, one worker", partial(in_a_batch, BASKET), 5)
+        report.time(
+            "Curves: per trade, in a batch of 300 on 25 names",
+            lambda: _per_item(alone, mix.curve_batch(300, 25)),
+            80,
+            7,
+        )
+        report.time("Lines: the continuous CDS, per trade in a batch", partial(in_a_batch, CDS), 5)
+        report.time("Lines: the continuous basket, per trade in a batch", partial(in_a_batch, BASKET), 5)
 
         def added() -> float:
             requests = [mix.cds() for _ in range(60)]
@@ -114,7 +145,7 @@ def _over_http(report: Report, mix: Mix) -> None:
             over_http = [alone.send(CDS, _body(request))[0] for request in requests]
             return float(np.median(np.subtract(over_http, in_engine)))
 
-        report.time("What HTTP, checking and the pool add to a request", added, 10)
+        report.time("What HTTP, checking and the pool add to a request", added, 20)
 
         batches = (mix.batch(CDS, 2000) for _ in range(7))
         ratio = statistics.median(_per_item(alone, batch) / _per_item(both, batch) for batch in batches)
@@ -151,13 +182,18 @@ def _large_batch(report: Report, mix: Mix) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--no-peers", action="store_true", help="skip FinancePy, dblquad and Monte Carlo")
+    parser.add_argument("--no-peers", action="store_true", help="skip ORE, FinancePy, dblquad and Monte Carlo")
     options = parser.parse_args()
     tasks.warm_up()
     report, mix = Report(), Mix(seed=1)
-    _in_the_engine(report, mix)
+    _on_curves(report, mix)
+    _on_lines(report, mix)
     _over_http(report, mix)
     if not options.no_peers:
+        for name, grid in (("quarterly", "21,3M"), ("weekly", "262,1W")):
+            seconds, cva, error = peers.ore_run(grid)
+            measured = f"{seconds * 1e3:,.0f} ms, {seconds / peers.quantlib_seconds():,.0f} Q"
+            report.row(f"Peer: ORE, {name} grid; CVA {cva:,.0f}, sampling error {error:.1%}", measured)
         report.time("Peer: FinancePy's one-factor two-name basket", peers.financepy_seconds, rounds=1)
         report.time("Peer: the counterparty leg alone by `dblquad`", peers.dblquad_seconds, rounds=1)
         report.time("Peer: the same by Monte Carlo, to 1%", peers.monte_carlo_seconds, rounds=1)

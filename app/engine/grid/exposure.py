@@ -8,7 +8,7 @@ from app.engine.grid import weights
 from app.engine.grid.cds_legs import Stakes
 from app.engine.grid.outlook import FINE, Outlook
 from app.engine.grid.passage import AT_END, Pair, steps_ending, steps_for
-from app.engine.grid.refinement import MESHES, WORK, Level, Solution, space_of
+from app.engine.grid.refinement import MESHES, WORK, Level, Solution
 from app.engine.names.curve_law import CurveLaw
 from app.engine.names.pair import Law, Position, Profile
 from app.engine.names.remaining import STAGES
@@ -18,8 +18,8 @@ from app.engine.numerics.steps import Steps
 # Outside these scaled barriers a default is too rare for the mesh. A tilt brings the barrier to the nearer of the next.
 _RESOLVED, _TILTED = (-1.5, 3.9), (0.0, 2.0)
 # An exposure given default is a value over a small probability, so it is allowed this many times a price's error.
-# Its estimate is less sure too, and is doubled.
-_ALLOWANCE, _DOUBT = 10.0, 2.0
+# Its estimate is less sure too, and is tripled.
+_ALLOWANCE, _DOUBT = 10.0, 3.0
 _AIM = _ALLOWANCE / _DOUBT
 
 
@@ -32,7 +32,9 @@ def profile(position: Position[Law], times: Floats, confidence: float) -> Profil
     outlook = Outlook(position, steps, times, MESHES[FINE][-1] + max(float((position.correlation * shifts).max()), 0))
     floor = weights.floor(pair, steps, contract, position.spread)
 
-    alone = {mesh: outlook.masses(mesh, steps_ending(steps, times)) for mesh in (FINE - 1, FINE)}
+    alone = {
+        mesh: outlook.masses(mesh, parts, steps_ending(steps, times)) for mesh, parts in ((FINE - 1, 16), (FINE, 32))
+    }
     rough, expected = (
         np.array([outlook.exposure(k, mesh) @ masses for k, masses in enumerate(rows)]) for mesh, rows in alone.items()
     )

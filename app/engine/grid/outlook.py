@@ -23,7 +23,6 @@ from app.engine.numerics.steps import Steps
 #: The mesh for one name alone, which it resolves far better than the tolerance asks.
 FINE = 4
 _WIDENING = 1.35
-_PARTS = 16
 
 
 class Outlook:
@@ -68,15 +67,15 @@ class Outlook:
         values: Floats = positive_part(legs, position.spread, position.sign, elements.cuts, elements.weights)[0, 0]
         return values
 
-    def masses(self, mesh: int, ending: Ints) -> Floats:
+    def masses(self, mesh: int, parts: int, ending: Ints) -> Floats:
         """(times, nodes): the reference's own masses, whatever becomes of the counterparty."""
         space, pair, start = space_of(mesh), Pair(self._position.laws, 0.0), self._steps.edges[:1]
         first = masses_alone(space.mesh.nodes, space.mesh.weights, float(pair.scaled_barriers(start)[0, 0]))
         first *= self._reference.survival(start)
-        schedule = schedule_of(pair, self._steps, 2 * _PARTS)
+        schedule = schedule_of(pair, self._steps, 2 * parts)
         runs = [
-            march_alone(space.settling, space.advection, first, joined(schedule, parts))[parts * (ending + 1) - 1]
-            for parts in (_PARTS, 2 * _PARTS)
+            march_alone(space.settling, space.advection, first, joined(schedule, count))[count * (ending + 1) - 1]
+            for count in (parts, 2 * parts)
         ]
         masses: Floats = runs[1] + (runs[1] - runs[0]) / 3
         masses[:, 0] = 0
