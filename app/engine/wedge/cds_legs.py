@@ -33,7 +33,9 @@ class WedgeCloseOut:
         legs, across = legs_at(self._left, nodes.piece, nodes.t, nodes.y), self._layout.distance
         rules = across.summary, self._layout.time.weights
         weighted, summary, exposed = _weigh(legs, self._position.losses[0], self._left.pieces, *nodes, *rules)
-        return legs, (weighted @ across.running).reshape(legs.shape), nodes.weight, exposed, summary
+        # Cell by cell, the products are too small for BLAS to start threads.
+        running = weighted.reshape(-1, 2 * self._layout.time_nodes, len(across.nodes)) @ across.running
+        return legs, running.reshape(legs.shape), nodes.weight, exposed, summary
 
     def _sum(self) -> None:
         summary = self._quadrature.samples[-1]
