@@ -16,7 +16,7 @@ from app.engine.numerics.arrays import Floats
 from app.engine.numerics.steps import Steps
 
 #: An annuity's tolerance is ten times a price's.
-LEAST_SPREAD_COST = 0.1
+ANNUITY_COST = 0.1
 # In the root of the time since a knot, over the mesh's number plus two.
 _WIDEST_CELL = 0.55
 
@@ -81,16 +81,14 @@ class GridCloseOut:
         judged = exposures[:2]
 
         def answers(mesh: int, laws: Floats) -> Floats:
-            """For each spread: the two legs that the default takes away, and the CVA."""
+            """For each spread: the two legs that the default takes away, and the CVA. Then the annuity alone."""
             stakes = self.stakes(mesh)
             exposed = [e.detail if mesh == solution.level.mesh else stakes.exposed(e.spread)[0] for e in judged]
             masses = stakes.integral.masses(laws[..., 1, :, :, :])
-            sums = (
-                masses.reshape(*masses.shape[:-2], -1)
-                @ np.array((*stakes.lost, *exposed)).reshape(2 + len(judged), -1).T
-            )
-            costs = [(1, max(e.spread, LEAST_SPREAD_COST), position.losses[1]) for e in judged]
-            terms: Floats = sums[..., [(0, 1, 2 + k) for k in range(len(judged))]] * costs
+            payoffs = np.array((*stakes.lost, *exposed)).reshape(2 + len(judged), -1)
+            sums = masses.reshape(*masses.shape[:-2], -1) @ payoffs.T
+            costs = [*((1, e.spread, position.losses[1]) for e in judged), (0, ANNUITY_COST, 0)]
+            terms: Floats = sums[..., [*((0, 1, 2 + k) for k in range(len(judged))), (0, 1, 2)]] * costs
             return terms
 
         floor = weights.floor(solution.pair, solution.steps, position.contract, position.spread)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.engine.grid import weights
-from app.engine.grid.cds_legs import LEAST_SPREAD_COST, shared_steps
+from app.engine.grid.cds_legs import ANNUITY_COST, shared_steps
 from app.engine.grid.passage import Pair
 from app.engine.grid.refinement import Level, Solution
 from app.engine.grid.weights import Integral
@@ -46,7 +46,7 @@ class _Legs:
         position, solution = self._position, self.solution
         default, annuity, _ = self.value(self.sums(solution.extrapolated()[0]), 0.0)
         # The annuity's error also counts at the fair spread.
-        cost = np.array([[1, max(position.spread, default / max(annuity, 1e-4), LEAST_SPREAD_COST)]])
+        cost = np.array([[1, max(position.spread, default / max(annuity, 1e-4))], [0, ANNUITY_COST]])
         floor = weights.floor(solution.pair, solution.steps, position.contract, position.spread)
         return solution.refine(lambda _, laws: self.sums(laws)[..., None, :] * cost, position.tolerance, floor)
 
@@ -57,7 +57,7 @@ def first_defaults(positions: Sequence[Position[Law]]) -> list[FirstDefault]:
     first = _Legs(positions[0], steps)
     while first.refine():
         pass
-    sums, error = first.sums(first.solution.extrapolated()[0]), float(first.solution.errors[0])
+    sums, error = first.sums(first.solution.extrapolated()[0]), float(first.solution.errors.max())
     unmoved, found = first.sums(first.solution.extrapolated(2)), [first.value(sums, error)]
     for position in positions[1:]:
         legs = _Legs(position, steps, first.solution.level)

@@ -33,8 +33,8 @@ _FEWEST_PARTS, _MOST_PARTS = 2, 64
 #: In nodes times steps: about three seconds' work.
 WORK = 2.5e8
 # The estimate aims below the tolerance by this share.
-_GOAL = 0.9
-_TIME_SAFETY, _SPACE_SAFETY = 1.5, 0.6
+_GOAL = 0.98
+_TIME_SAFETY, _SPACE_SAFETY = 0.8, 0.4
 
 
 class Level(NamedTuple):
@@ -90,7 +90,7 @@ class Solution:
             answers(mesh - 1, coarser),
         )
         # Past the promised correlations the density is a ridge that the meshes hardly resolve.
-        doubt = 1 + 40 * max(abs(self.pair.correlation) - _PROMISED_CORRELATION, 0)
+        doubt = 1 + 70 * max(abs(self.pair.correlation) - _PROMISED_CORRELATION, 0)
         in_time = doubt * _TIME_SAFETY * np.abs(correction).sum(axis=-1)
         in_space = doubt * _SPACE_SAFETY * np.abs(here - coarser).sum(axis=-1)
         self.errors = in_time + in_space + floor

@@ -41,5 +41,5 @@ def floor(pair: Pair, steps: Steps, contract: Contract | None = None, spread: fl
     """The error that no level removes: that of the barriers, and of the defaults before the first step."""
     start, end = steps.edges[:1], float(steps.edges[-1])
     early = max(float(law.default_probability(start)[0]) for law in pair.laws)
-    chance = 0.1 * early + 0.5 * max(early - 2 * EARLY_DEFAULTS, 0) + sum(law.barrier_error(end) for law in pair.laws)
-    return (chance + 1e-8) * (contract.largest_payoff(spread) if contract else 1.0)
+    chance = 0.2 * early + 0.5 * max(early - 2 * EARLY_DEFAULTS, 0) + sum(law.barrier_error(end) for law in pair.laws)
+    return (chance + 2e-8) * (contract.largest_payoff(spread) if contract else 1.0)
