@@ -3,6 +3,9 @@
 Each name moves as in `names.diffusion`, and the correlation adds ρ·D·P·Dᵀ, where D is the advection matrix. Row 0 of
 the masses P collects the first name's defaults, by the second one's distance, and column 0 the second's.
 
+With F(P) = A₁·P + P·A₂ᵀ + ρΔs·D·P·Dᵀ and S = (I − θA₂)⁻¹(I − θA₁)⁻¹, a step takes the guess d = S·F(P), and then
+P + d + ½S·(F(2P + d) − 2d).
+
 A step's coefficients are their averages over it, so the barriers are met exactly at its ends. The defaults that a
 step collects are divided by those that the same scheme collects for that name alone. That share is far more accurate
 than either, and the caller multiplies it by the curve's own density.
@@ -20,30 +23,33 @@ LOG_STEP, ADVANCE, DEFAULTS, THETA = 0, 1, 3, 5
 
 
 @kernel
-def _combine(out: Floats, x: Floats, b: float, y: Floats, c: float, z: Floats) -> None:
-    """out = x + b·y + c·z."""
-    for i in range(len(out)):
-        for k in range(0, out.shape[1], WIDTH):
-            store(out, i, k, plus(plus(load(x, i, k), b, load(y, i, k)), c, load(z, i, k)))
+def _add(out: Floats, a: float, x: Floats, b: float, y: Floats) -> None:
+    """out = a·x + b·y."""
+    # The rows lie one after the other, so they are read as one.
+    for k in range(0, out.size, WIDTH):
+        store(out, 0, k, plus(plus(zeros(), a, load(x, 0, k)), b, load(y, 0, k)))
 
 
 @kernel
-def _change(moves: Floats, advection: Floats, mixed: float, x: Floats, out: Floats, a: Floats, b: Floats) -> None:
-    """out = A₁·x + x·A₂ᵀ + mixed·D·x·Dᵀ."""
-    multiply(advection, x, a)
-    transpose(a, b)
-    multiply(advection, b, out)
-    transpose(x, a)
-    multiply(moves[1], a, b)
-    _combine(b, b, mixed, out, 0.0, b)
-    transpose(b, out)
-    multiply(moves[0], x, a)
-    _combine(out, out, 1.0, a, 0.0, a)
+def _change(
+    moves: Floats, advection: Floats, x: Floats, kept: float, turned: Floats, spare: Floats, out: Floats
+) -> None:
+    """out = F(x) + kept·turnedᵀ. `moves` has A₁, A₂ and ρΔs·D."""
+    transpose(x, out)
+    multiply(moves[1], out, kept, turned)
+    multiply(advection, x, 0.0, out)
+    transpose(out, spare)
+    multiply(moves[2], spare, 1.0, turned)
+    transpose(turned, out)
+    multiply(moves[0], x, 1.0, out)
 
 
 @kernel
 def _implicit(theta: float, moves: Floats, inverted: Floats, x: Floats, turned: Floats, edges: Floats) -> None:
-    """Apply (I − θA₂)⁻¹(I − θA₁)⁻¹ to the living, in place. Those who default move to the two rows of `edges`."""
+    """Apply (I − θA₂)⁻¹(I − θA₁)⁻¹ to the living, in place, and leave their transpose too.
+
+    Those who default move to the two rows of `edges`.
+    """
     for k in range(len(x)):
         edges[1, k], x[k, 0] = x[k, 0], 0.0
     solve(inverted[0], x)
@@ -52,7 +58,7 @@ def _implicit(theta: float, moves: Floats, inverted: Floats, x: Floats, turned: 
     transpose(x, turned)
     solve(inverted[1], turned)
     # The first name's factor applies to the second's defaults as well, which makes the two sides alike.
-    for e in range(len(moves[0]) // WIDTH):
+    for e in range(moves.shape[1] // WIDTH):
         for i in range(ORDER + 1):
             total = 0.0
             for j in range(ORDER + 1):
@@ -67,17 +73,17 @@ def _implicit(theta: float, moves: Floats, inverted: Floats, x: Floats, turned: 
 
 
 @kernel
-def _step_alone(moves: Floats, inverted: Floats, masses: Floats, work: Floats) -> float:
+def _step_alone(moves: Floats, inverted: Floats, masses: Floats, guess: Floats, twice: Floats) -> float:
     """The same step for one name, whose masses are a column. Returns its defaults."""
-    explicit, guess, rest = work[0], work[1], work[2]
-    multiply(moves, masses, explicit)
-    _combine(guess, explicit, 0.0, explicit, 0.0, explicit)
+    masses[0, 0] = 0.0
+    multiply(moves, masses, 0.0, guess)
     solve(inverted, guess)
-    multiply(moves, guess, rest)
-    _combine(rest, explicit, 0.5, rest, -1.0, guess)
-    solve(inverted, rest)
-    _combine(masses, masses, 1.0, guess, 1.0, rest)
-    return float(guess[0, 0] + rest[0, 0])
+    _add(twice, 2.0, masses, 1.0, guess)
+    multiply(moves, twice, -2.0, guess)
+    solve(inverted, guess)
+    _add(masses, -1.0, masses, 1.0, twice)
+    _add(masses, 1.0, masses, 0.5, guess)
+    return float(masses[0, 0])
 
 
 @kernel
@@ -96,14 +102,14 @@ def _prepare(settling: Floats, advection: Floats, step: Floats, name: int, moves
 
 @kernel
 def march_alone(settling: Floats, advection: Floats, first: Floats, schedule: Floats) -> Floats:
-    """(steps, nodes): the first name's masses after each step, with the defaults so far at node 0."""
+    """(steps, nodes): the first name's masses after each step, with the step's defaults at node 0."""
     history, blocks = np.empty((len(schedule), len(first))), padded(2, len(settling), WIDTH)
-    masses, work = padded(1, len(first), 1)[0], padded(3, len(first), 1)
+    masses, work = padded(1, len(first), 1)[0], padded(2, len(first), 1)
     for k in range(len(first)):
         masses[k, 0] = first[k]
     for step in range(len(schedule)):
         _prepare(settling, advection, schedule[step], 0, blocks[0], blocks[1])
-        _step_alone(blocks[0], blocks[1], masses, work)
+        _step_alone(blocks[0], blocks[1], masses, work[0], work[1])
         for k in range(len(first)):
             history[step, k] = masses[k, 0]
     return history
@@ -113,9 +119,9 @@ def march_alone(settling: Floats, advection: Floats, first: Floats, schedule: Fl
 def march(settling: Floats, advection: Floats, correlation: float, first: Floats, schedule: Floats) -> Floats:
     """(2, steps, nodes): given each name's default in each step, the other's masses."""
     n, shares = len(first), np.empty((2, len(schedule), len(first)))
-    moves, inverted = padded(2, len(settling), WIDTH), padded(2, len(settling), WIDTH)
-    alone, columns, squares = padded(2, n, 1), padded(3, n, 1), padded(6, n, n)
-    masses, explicit, guess, rest, a, b = squares[0], squares[1], squares[2], squares[3], squares[4], squares[5]
+    moves, inverted = padded(3, len(settling), WIDTH), padded(2, len(settling), WIDTH)
+    alone, columns, squares = padded(2, n, 1), padded(2, n, 1), padded(5, n, n)
+    masses, twice, change, turned, spare = squares[0], squares[1], squares[2], squares[3], squares[4]
     edges = np.empty((2, len(masses)))
     for i in range(n):
         for j in range(n):
@@ -123,23 +129,24 @@ def march(settling: Floats, advection: Floats, correlation: float, first: Floats
             alone[0, i, 0] += first[i, j]
             alone[1, j, 0] += first[i, j]
     for step in range(len(schedule)):
-        mixed, theta = correlation * schedule[step, LOG_STEP], schedule[step, THETA]
+        theta = schedule[step, THETA]
         for name in range(2):
             _prepare(settling, advection, schedule[step], name, moves[name], inverted[name])
-        _change(moves, advection, mixed, masses, explicit, a, b)
-        _combine(guess, explicit, 0.0, explicit, 0.0, explicit)
-        _implicit(theta, moves, inverted, guess, a, edges)
-        _change(moves, advection, mixed, guess, rest, a, b)
-        _combine(rest, explicit, 0.5, rest, -1.0, guess)
-        _implicit(theta, moves, inverted, rest, a, edges)
-        _combine(masses, masses, 1.0, guess, 1.0, rest)
+        _add(moves[2], correlation * schedule[step, LOG_STEP], advection, 0.0, advection)
+        _change(moves, advection, masses, 0.0, turned, spare, change)
+        _implicit(theta, moves, inverted, change, turned, edges)
+        _add(twice, 2.0, masses, 1.0, change)
+        _add(masses, 1.0, masses, 1.0, change)
+        _change(moves, advection, twice, -2.0, turned, spare, change)
+        _implicit(theta, moves, inverted, change, turned, edges)
+        _add(masses, 1.0, masses, 0.5, change)
         for name in range(2):
             # Where defaults are too rare for the mesh, the two others keep the share bounded.
             size = 0.0
             for k in range(n):
-                size += abs(edges[name, k])
-            total = _step_alone(moves[name], inverted[name], alone[name], columns)
-            scale = 1 / max(total, schedule[step, DEFAULTS + name] / 2, size / 3, 1e-300)
+                size += abs(edges[name, k]) / 2
+            total = _step_alone(moves[name], inverted[name], alone[name], columns[0], columns[1])
+            scale = 0.5 / max(total, schedule[step, DEFAULTS + name] / 2, size / 3, 1e-300)
             for k in range(n):
                 shares[name, step, k] = edges[name, k] * scale
     return shares

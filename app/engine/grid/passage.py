@@ -135,18 +135,18 @@ class Runs:
         return self._made[nodes, parts]
 
 
-def extrapolated(runs: Sequence[Floats], correlation: float) -> tuple[Floats, Floats]:
+def extrapolated(runs: Sequence[Floats], correlation: float) -> Floats:
     """From up to three runs, each with twice the parts of the last: the best value, and its last correction.
 
     The error goes like h², and then like h^(κ + 1), which the corner of the wedge adds; κ = π/arccos(−ρ).
     """
-    correction = (runs[-1] - runs[-min(len(runs), 2)]) / 3
     if len(runs) < 3:
-        return runs[-1] + correction, correction
-    power = min(math.pi / math.acos(-correlation) + 1, 3.0)
-    better = runs[-1] + correction
-    second = (better - runs[-2] - (runs[-2] - runs[-3]) / 3) / (2**power - 1)
-    return better + second, second
+        weights = [[1.0], [0.0]] if len(runs) == 1 else [[-1 / 3, 4 / 3], [-1 / 3, 1 / 3]]
+    else:
+        share = 1 / (3 * (2 ** min(math.pi / math.acos(-correlation) + 1, 3.0) - 1))
+        weights = [[share, -1 / 3 - 5 * share, 4 / 3 + 4 * share], [share, -5 * share, 4 * share]]
+    both: Floats = (np.array(weights) @ np.array(runs).reshape(len(runs), -1)).reshape(2, *runs[0].shape)
+    return both
 
 
 def basis_at(steps: Steps, step: Ints, roots: Floats) -> Floats:

@@ -3,25 +3,27 @@
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import kernel
-from app.engine.numerics.dense import lagrange_basis
+from app.engine.numerics.compiled import inlined_kernel, kernel
 from app.engine.numerics.elements import BARYCENTRIC, NODES, ORDER, WEIGHTS
 
 
-@kernel
+@inlined_kernel
 def _interpolated(values: Floats, x: float, basis: Floats) -> float:
-    lagrange_basis(NODES, BARYCENTRIC, x, basis)
-    total = 0.0
+    """Also fills `basis` with each node's polynomial at x."""
+    before, after, total = 1.0, 1.0, 0.0
     for k in range(ORDER + 1):
+        basis[k], before = BARYCENTRIC[k] * before, before * (x - NODES[k])
+    for k in range(ORDER, -1, -1):
+        basis[k], after = basis[k] * after, after * (x - NODES[k])
         total += basis[k] * values[k]
     return total
 
 
-@kernel
+@inlined_kernel
 def _zero(values: Floats, node: int, basis: Floats) -> float:
     """By the Illinois method. The integrand vanishes there, so a rough zero serves."""
     other, latest, at_other, at_latest = NODES[node], NODES[node + 1], values[node], values[node + 1]
-    for _ in range(6):
+    for _ in range(5):
         if at_latest == at_other:
             break
         point = latest - at_latest * (latest - other) / (at_latest - at_other)
@@ -31,41 +33,55 @@ def _zero(values: Floats, node: int, basis: Floats) -> float:
     return float(latest)
 
 
+@inlined_kernel
+def _add_parts(values: Floats, annuity: Floats, length: float, per_mass: Floats, basis: Floats, out: Floats) -> None:
+    """For an element in which V changes sign: lay its rule over each positive part, and share that among its nodes."""
+    start = 0.0
+    for node in range(ORDER + 1):
+        if node < ORDER and (values[node] > 0) == (values[node + 1] > 0):
+            continue
+        end = _zero(values, node, basis) if node < ORDER else 1.0
+        for j in range(ORDER + 1 if values[node] > 0 else 0):
+            value, paid = _interpolated(values, start + (end - start) * NODES[j], basis), 0.0
+            for k in range(ORDER + 1):
+                paid += basis[k] * annuity[k]
+            for k in range(ORDER + 1):
+                share = length * (end - start) * WEIGHTS[j] * basis[k] * per_mass[k]
+                out[0, k] += share * value
+                out[1, k] += share * paid
+        start = end
+
+
 @kernel
 def positive_part(legs: Floats, spread: float, sign: float, cuts: Floats, weights: Floats) -> Floats:
     """(2, rows, nodes): V = sign·(protection − spread·annuity) where it is positive, and the annuity there.
 
-    `legs` is (rows, 2, nodes). In an element where V changes sign, the element's rule is laid over each positive part.
+    `legs` is (rows, 2, nodes).
     """
-    out = np.zeros((2, len(legs), legs.shape[2]))
+    out, per_mass, own = (
+        np.zeros((2, len(legs), legs.shape[2])),
+        np.empty((len(cuts) - 1, ORDER + 1)),
+        np.empty((2, ORDER + 1)),
+    )
     values, annuity, basis = np.empty(ORDER + 1), np.empty(ORDER + 1), np.empty(ORDER + 1)
+    for e in range(len(per_mass)):
+        for k in range(ORDER + 1):
+            per_mass[e, k] = 1 / weights[ORDER * e + k]
     for row in range(len(legs)):
-        for e in range(len(cuts) - 1):
+        for e in range(len(per_mass)):
             at, length, positive = ORDER * e, cuts[e + 1] - cuts[e], 0
             for k in range(ORDER + 1):
                 annuity[k] = legs[row, 1, at + k]
                 values[k] = sign * (legs[row, 0, at + k] - spread * annuity[k])
                 positive += values[k] > 0
-            if positive == ORDER + 1:
-                for k in range(ORDER + 1):
-                    out[0, row, at + k] += length * WEIGHTS[k] * values[k]
-                    out[1, row, at + k] += length * WEIGHTS[k] * annuity[k]
+            if not positive:
                 continue
-            start = 0.0
-            for node in range(ORDER + 1 if positive else 0):
-                if node < ORDER and (values[node] > 0) == (values[node + 1] > 0):
-                    continue
-                end = _zero(values, node, basis) if node < ORDER else 1.0
-                for j in range(ORDER + 1 if values[node] > 0 else 0):
-                    value, paid = _interpolated(values, start + (end - start) * NODES[j], basis), 0.0
-                    for k in range(ORDER + 1):
-                        paid += basis[k] * annuity[k]
-                    for k in range(ORDER + 1):
-                        share = length * (end - start) * WEIGHTS[j] * basis[k]
-                        out[0, row, at + k] += share * value
-                        out[1, row, at + k] += share * paid
-                start = end
-        for k in range(legs.shape[2]):
-            out[0, row, k] /= weights[k]
-            out[1, row, k] /= weights[k]
+            for k in range(ORDER + 1):
+                share = length * WEIGHTS[k] * per_mass[e, k] if positive == ORDER + 1 else 0.0
+                own[0, k], own[1, k] = share * values[k], share * annuity[k]
+            if positive <= ORDER:
+                _add_parts(values, annuity, length, per_mass[e], basis, own)
+            for k in range(ORDER + 1):
+                out[0, row, at + k] += own[0, k]
+                out[1, row, at + k] += own[1, k]
     return out

@@ -77,7 +77,7 @@ class Solution:
     def _extrapolated_on(self, mesh: int, count: int) -> Floats:
         if (key := (mesh, self.level.parts, count)) not in self._extrapolated:
             runs = [self._runs.run(space_of(mesh), self.level.parts << k) for k in reversed(range(count))]
-            self._extrapolated[key] = np.array(passage.extrapolated(runs[::-1], self.pair.correlation))
+            self._extrapolated[key] = passage.extrapolated(runs[::-1], self.pair.correlation)
         return self._extrapolated[key]
 
     def refine(self, answers: Answers, goal: Floats | float, floor: float = 0.0) -> bool:

@@ -8,6 +8,8 @@ Each step is collocation at three Radau points, which damps the jump at maturity
 """
 
 import math
+from bisect import bisect_left
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ from app.engine.names.diffusion import Diffusion
 from app.engine.names.pair import Law
 from app.engine.names.scaled import scaled_barrier
 from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import kernel
+from app.engine.numerics.compiled import inlined_kernel, kernel
 from app.engine.numerics.elements import ORDER
 from app.engine.numerics.lanes import WIDTH, load, padded, plus, store, zeros
 from app.engine.numerics.steps import Steps
@@ -37,10 +39,10 @@ _SIZE = STAGES * (ORDER + 1)
 
 def before_maturity(steps: Steps, contract: Contract, count: int) -> Floats:
     """Times that crowd towards maturity, where a layer of width √(T − t) forms at the barrier."""
-    last = int(steps.edges.searchsorted(contract.maturity * (1 - 1e-9)))
-    longest = np.diff(steps.edges[max(last - 2, 0) : last + 1]).max()
-    times: Floats = np.append(contract.maturity - longest * 0.25 ** (np.arange(count) + 0.5), contract.maturity)
-    return times
+    edges = steps.edges.tolist()
+    last = bisect_left(edges, contract.maturity * (1 - 1e-9))
+    longest = max(later - earlier for earlier, later in pairwise(edges[max(last - 2, 0) : last + 1]))
+    return np.array([*(contract.maturity - longest * 0.25 ** (k + 0.5) for k in range(count)), contract.maturity])
 
 
 def widest_cells(law: Law, steps: Steps, width: float) -> Floats:
@@ -79,7 +81,7 @@ def lost_at_default(law: Law, points: Points, space: Diffusion) -> Floats:
     )
 
 
-@kernel
+@inlined_kernel
 def _assemble(settling: Floats, advection: Floats, log_pace: Floats, advance: Floats, e: int, block: Floats) -> None:
     """One element's part of −dU/dx − AᵀU. The unknowns are each node's three stages in turn."""
     for row in range(_SIZE):
@@ -95,7 +97,7 @@ def _assemble(settling: Floats, advection: Floats, log_pace: Floats, advance: Fl
                 block[STAGES * p + i, STAGES * p + j] -= _SLOPES[i, j]
 
 
-@kernel
+@inlined_kernel
 def _eliminate(block: Floats, count: int) -> None:
     """Gaussian elimination of the first `count` unknowns, which needs no pivoting here."""
     for k in range(count):
@@ -111,7 +113,7 @@ def _march_back(settling: Floats, advection: Floats, log_pace: Floats, advance: 
     """Each element's block has the two right sides as extra columns. Blocks overlap in one node."""
     elements, own = len(settling) // WIDTH, _SIZE - STAGES
     values = np.zeros((STAGES * len(log_pace) + 1, 2, ORDER * elements + 1))
-    blocks, x = padded(elements, _SIZE, _SIZE + 2), np.empty((2, own * elements + STAGES))
+    blocks = padded(elements, _SIZE, _SIZE + 2)
     for step in range(len(log_pace) - 1, -1, -1):
         first = STAGES * step
         for e in range(elements):
@@ -128,15 +130,15 @@ def _march_back(settling: Floats, advection: Floats, log_pace: Floats, advance: 
                     block[i, j if j < STAGES else own + j] += blocks[e - 1, own + i, own + j]
             _eliminate(block, _SIZE if e == elements - 1 else own)
         for e in range(elements - 1, -1, -1):
-            for i in range((_SIZE if e == elements - 1 else own) - 1, -1, -1):
-                protection, premium = blocks[e, i, _SIZE], blocks[e, i, _SIZE + 1]
-                for j in range(_SIZE - 1, i, -1):
-                    protection -= blocks[e, i, j] * x[0, own * e + j]
-                    premium -= blocks[e, i, j] * x[1, own * e + j]
-                pivot, node = 1 / blocks[e, i, i], ORDER * e + i // STAGES
-                x[0, own * e + i], x[1, own * e + i] = protection * pivot, premium * pivot
-                values[first + i % STAGES, 0, node], values[first + i % STAGES, 1, node] = (
-                    protection * pivot,
-                    premium * pivot,
-                )
+            # Each unknown, once found, leaves the equations above it. So no sum has to wait for its last term.
+            block = blocks[e]
+            for j in range(_SIZE - 1, -1, -1):
+                row, node = first + j % STAGES, ORDER * e + j // STAGES
+                if j < own or e == elements - 1:
+                    pivot = 1 / block[j, j]
+                    values[row, 0, node], values[row, 1, node] = block[j, _SIZE] * pivot, block[j, _SIZE + 1] * pivot
+                protection, premium = values[row, 0, node], values[row, 1, node]
+                for i in range(j):
+                    block[i, _SIZE] -= block[i, j] * protection
+                    block[i, _SIZE + 1] -= block[i, j] * premium
     return values[:-1]

@@ -59,14 +59,15 @@ def _times(total: Lanes, blocks: Floats, row: int, x: tuple[Lanes, ...]) -> Lane
 
 
 @kernel
-def multiply(blocks: Floats, x: Floats, out: Floats) -> None:
-    """out = matrix @ x."""
+def multiply(blocks: Floats, x: Floats, kept: float, out: Floats) -> None:
+    """out = kept·out + matrix @ x."""
     for k in range(0, x.shape[1], WIDTH):
-        shared = zeros()
+        shared = plus(zeros(), kept, load(out, 0, k))
         for e in range(len(blocks) // WIDTH):
             rows = seven_rows(x, ORDER * e, k)
             for i in range(ORDER + 1):
-                shared = _times(zeros() if i else shared, blocks, WIDTH * e + i, rows)
+                start = plus(zeros(), kept, load(out, ORDER * e + i, k)) if i else shared
+                shared = _times(start, blocks, WIDTH * e + i, rows)
                 store(out, ORDER * e + i, k, shared)
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from app.engine.numerics.arrays import Floats, Ints
+from app.engine.numerics.compiled import kernel
 
 # Times that differ by less than this share are one edge.
 _SAME = 1e-11
@@ -43,21 +44,34 @@ class Steps:
         pace: Floats = 2 * self.width[:, None] * self.roots(x)
         return pace
 
-    def divided(self, parts: Ints) -> tuple["Steps", Ints]:
-        """Each step in this many equal parts; and the step that each came from."""
-        parent = np.arange(len(parts)).repeat(parts)
-        share = (np.arange(len(parent)) - (parts.cumsum() - parts)[parent]) / parts[parent]
-        starts = self.origins[parent] + (self.low[parent] + self.width[parent] * share) ** 2
-        return Steps(
-            np.append(np.where(share, starts, self.edges[parent]), self.edges[-1]), self.origins[parent]
-        ), parent
-
     def cut(self, times: Floats, parts: int = 1, widest: Floats | float = math.inf) -> tuple["Steps", Ints]:
         """Cut at these times, then into equal parts no wider in σ than `widest`; and the step that each came from."""
-        edges = distinct(np.concatenate((self.edges, times[(self.edges[0] < times) & (times < self.edges[-1])])))
-        parent = self.edges[1:-1].searchsorted((edges[:-1] + edges[1:]) / 2)
-        steps = Steps(edges, self.origins[parent])
-        steps, source = steps.divided(
-            np.maximum(np.ceil(steps.width / np.broadcast_to(widest, self.width.shape)[parent]), parts).astype(np.intp)
+        edges, parent = _cut(self.edges, self.origins, np.sort(times), parts, np.full(len(self.origins), widest))
+        return Steps(edges, self.origins[parent]), parent
+
+
+@kernel
+def _cut(edges: Floats, origins: Floats, times: Floats, parts: int, widest: Floats) -> tuple[Floats, Ints]:
+    most = (len(origins) + len(times)) * (parts + 1)
+    for step in range(len(origins)):
+        most += int(
+            (math.sqrt(edges[step + 1] - origins[step]) - math.sqrt(edges[step] - origins[step])) / widest[step]
         )
-        return steps, parent[source]
+    cuts, parent, count, k = np.empty(most + 1), np.empty(most, np.intp), 0, 0
+    for step in range(len(origins)):
+        start, origin = edges[step], origins[step]
+        while start < edges[step + 1]:
+            while k < len(times) and times[k] <= start * (1 + _SAME):
+                k += 1
+            end = times[k] if k < len(times) and times[k] < edges[step + 1] * (1 - _SAME) else edges[step + 1]
+            low, high = math.sqrt(start - origin), math.sqrt(end - origin)
+            pieces = max(math.ceil((high - low) / widest[step]), parts)
+            for piece in range(pieces):
+                cuts[count], parent[count] = (
+                    origin + (low + (high - low) * piece / pieces) ** 2 if piece else start,
+                    step,
+                )
+                count += 1
+            start = end
+    cuts[count] = edges[-1]
+    return cuts[: count + 1], parent[:count]
