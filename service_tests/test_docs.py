@@ -10,6 +10,7 @@ from decimal import Decimal
 
 import pytest
 
+from app.api import examples
 from app.api.problems import CODES
 from app.runtime.settings import Settings
 from service_tests.server import ROOT
@@ -46,9 +47,17 @@ def test_the_readmes_requests_give_its_answers(server):
         assert_shown(json.loads(shown, parse_float=Decimal), json.loads(answer))
 
 
-def test_the_book_example(server):
-    (shown,) = re.findall(r"```text\n([^`]*)```", page("docs/api.md"))
-    assert output(sys.executable, "examples/price_book.py", server.url) == shown
+@pytest.mark.parametrize(("program", "shown_on"), [("price_book.py", "api.md"), ("netting_set.py", "netting.md")])
+def test_the_example_programs(server, program, shown_on):
+    (shown,) = re.findall(r"```text\n([^`]*)```", page(f"docs/{shown_on}"))
+    assert output(sys.executable, f"examples/{program}", server.url) == shown
+
+
+def test_the_table_of_correlations(server):
+    rows = re.findall(r"^\| (?:`correlation`|CVA) \| (.*) \|$", page("docs/names.md"), re.MULTILINE)
+    request = next(iter(examples.CDS.values()))
+    for correlation, cva in zip(*(row.split(" | ") for row in rows), strict=True):
+        assert f"{server.answer('/v1/cds/price', request | {'correlation': correlation})['cva']:,.0f}" == cva
 
 
 def test_the_python_example():
@@ -64,6 +73,11 @@ def test_the_engine_loads_nothing_of_the_service():
 def test_every_setting_and_error_code_is_documented():
     assert all(f"`TWONAME_{name.upper()}`" in page("docs/operations.md") for name in Settings.model_fields)
     assert all(f"`{code}`" in page("docs/errors.md") for code in CODES)
+    sources = "".join(path.read_text() for path in (ROOT / "app/engine").rglob("*.py"))
+    warnings = set(re.findall(r'Notice\(\s*"(\w+)"', sources))
+    assert warnings == set(
+        re.findall(r"^\| `(\w+)` \| [A-Z]", page("docs/api.md").split("## Warnings")[1], re.MULTILINE)
+    )
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

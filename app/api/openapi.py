@@ -18,8 +18,8 @@ from app.api.operations import OPERATIONS
 Json = dict[str, Any]
 
 _DESCRIPTION = """\
-Prices a CDS whose counterparty can default, and first-to-default swaps, in the two-firm Black-Cox model of
-Blanchet-Scalliet and Patras, *Counterparty risk valuation for CDS*.
+Prices a CDS whose counterparty can default, first-to-default swaps and netting sets, in the Black-Cox model of
+Blanchet-Scalliet and Patras, *Counterparty risk valuation for CDS*. Give a name's market data as its `credit_curve`.
 
 Money is in the notional's currency. Fields ending in `_bp` are basis points; rates, recoveries and volatilities
 are decimals. Values are the caller's: positive is good for `side`. Every response carries the headers

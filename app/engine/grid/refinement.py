@@ -94,7 +94,6 @@ class Solution:
         in_time = doubt * _TIME_SAFETY * np.abs(correction).sum(axis=-1)
         in_space = doubt * _SPACE_SAFETY * np.abs(here - coarser).sum(axis=-1)
         self.errors = in_time + in_space + floor
-        self.debug = in_time, in_space, floor
         excess = np.where(in_time + in_space > goal / 10, self.errors / goal, 0)
         if not excess.max() > _GOAL:
             return False
