@@ -3,7 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP)
-PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+# Many tests wait for a server or a browser, so four runners suit even two cores.
+PYTEST := -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run book test test-lowest test-client lint openapi bench sweep sweep-curves load
 

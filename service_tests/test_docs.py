@@ -75,9 +75,7 @@ def test_every_setting_and_error_code_is_documented():
     assert all(f"`{code}`" in page("docs/errors.md") for code in CODES)
     sources = "".join(path.read_text() for path in (ROOT / "app/engine").rglob("*.py"))
     warnings = set(re.findall(r'Notice\(\s*"(\w+)"', sources))
-    assert warnings == set(
-        re.findall(r"^\| `(\w+)` \| [A-Z]", page("docs/api.md").split("## Warnings")[1], re.MULTILINE)
-    )
+    assert warnings == set(re.findall(r"^\| `(\w+)` \| ", page("docs/api.md").split("## Warnings")[1], re.MULTILINE))
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

@@ -1,6 +1,7 @@
 import asyncio
 import http.client
 import json
+import socket
 from contextlib import closing
 
 import httpx
@@ -71,8 +72,11 @@ def test_an_offer_to_upgrade_is_declined_and_the_trade_priced(server, upgrade):
     ids=range(6),
 )
 def test_a_senseless_content_length_is_the_clients_fault(server, length, status):
-    with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)) as connection:
-        assert post(connection, b"{}", {"Content-Length": length})[0] == status
+    # In one packet: a body that arrived after the refusal would reset the connection.
+    head = f"POST {PRICE} HTTP/1.1\r\nHost: twoname\r\nContent-Type: application/json\r\nContent-Length: {length}"
+    with socket.create_connection(("127.0.0.1", server.port), timeout=60) as connection:
+        connection.sendall(f"{head}\r\n\r\n{{}}".encode())
+        assert connection.recv(12) == b"HTTP/1.1 %d" % status
 
 
 def test_added_middleware_sees_every_pricing_route():

@@ -16,7 +16,7 @@ from app.engine.names.pair import Law, Position
 from app.engine.names.remaining import STAGES, Points, before_maturity, lost_at_default, widest_cells
 from app.engine.names.scaled import capped
 from app.engine.numerics.arrays import Floats, Ints
-from app.engine.numerics.elements import interpolation
+from app.engine.numerics.elements import interpolated
 from app.engine.numerics.quantile import positive_quantile
 from app.engine.numerics.steps import Steps
 
@@ -56,7 +56,7 @@ class Outlook:
         if isinstance(self._reference, Line):
             legs = line_remaining.legs_at(self._left, self._pieces[k : k + 1], t, np.maximum(u * np.sqrt(t), 0)[None])
         else:
-            legs = (self._legs[k] @ interpolation(self._wide, u - scaled + capped(scaled)).T)[None]
+            legs = interpolated(self._wide.cuts, self._legs[k], u - scaled + capped(scaled))[None]
         legs[:, 0] *= self._position.losses[0]
         return legs
 

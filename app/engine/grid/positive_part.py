@@ -4,18 +4,16 @@ import numpy as np
 
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.compiled import inlined_kernel, kernel
-from app.engine.numerics.elements import BARYCENTRIC, NODES, ORDER, WEIGHTS
+from app.engine.numerics.elements import NODES, ORDER, WEIGHTS, fill_basis
 
 
 @inlined_kernel
 def _interpolated(values: Floats, x: float, basis: Floats) -> float:
     """Also fills `basis` with each node's polynomial at x."""
-    before, after, total = 1.0, 1.0, 0.0
+    fill_basis(x, basis, 0)
+    total = 0.0
     for k in range(ORDER + 1):
-        basis[k], before = BARYCENTRIC[k] * before, before * (x - NODES[k])
-    for k in range(ORDER, -1, -1):
-        basis[k], after = basis[k] * after, after * (x - NODES[k])
-        total += basis[k] * values[k]
+        total += basis[0, k] * values[k]
     return total
 
 
@@ -44,9 +42,9 @@ def _add_parts(values: Floats, annuity: Floats, length: float, per_mass: Floats,
         for j in range(ORDER + 1 if values[node] > 0 else 0):
             value, paid = _interpolated(values, start + (end - start) * NODES[j], basis), 0.0
             for k in range(ORDER + 1):
-                paid += basis[k] * annuity[k]
+                paid += basis[0, k] * annuity[k]
             for k in range(ORDER + 1):
-                share = length * (end - start) * WEIGHTS[j] * basis[k] * per_mass[k]
+                share = length * (end - start) * WEIGHTS[j] * basis[0, k] * per_mass[k]
                 out[0, k] += share * value
                 out[1, k] += share * paid
         start = end
@@ -63,7 +61,7 @@ def positive_part(legs: Floats, spread: float, sign: float, cuts: Floats, weight
         np.empty((len(cuts) - 1, ORDER + 1)),
         np.empty((2, ORDER + 1)),
     )
-    values, annuity, basis = np.empty(ORDER + 1), np.empty(ORDER + 1), np.empty(ORDER + 1)
+    values, annuity, basis = np.empty(ORDER + 1), np.empty(ORDER + 1), np.empty((1, ORDER + 1))
     for e in range(len(per_mass)):
         for k in range(ORDER + 1):
             per_mass[e, k] = 1 / weights[ORDER * e + k]

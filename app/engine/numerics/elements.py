@@ -39,7 +39,9 @@ class Elements(NamedTuple):
         whole = density @ WEIGHTS * np.diff(self.cuts)
         element = self.cuts[1:-1].searchsorted(points, side="right")
         lengths = np.maximum(self.cuts[element + 1] - points, 0)
-        rest = interpolation(self, (points[:, None] + lengths[:, None] * NODES).ravel()) @ (masses / self.weights)
+        rest = interpolated(
+            self.cuts, (masses / self.weights)[None], (points[:, None] + lengths[:, None] * NODES).ravel()
+        )
         beyond: Floats = (whole.sum() - whole.cumsum())[element] + rest.reshape(-1, ORDER + 1) @ WEIGHTS * lengths
         return beyond
 
@@ -113,12 +115,26 @@ def stacked(blocks: Floats) -> Floats:
     return np.pad(blocks, ((0, 0), (0, 1), (0, 1))).reshape(-1, WIDTH)
 
 
-def interpolation(mesh: Elements, points: Floats) -> Floats:
-    """(points, nodes): the matrix that takes nodal values to these points. Outside the mesh, its end's value."""
-    points = np.clip(points, mesh.cuts[0], mesh.cuts[-1])
-    element = mesh.cuts[1:-1].searchsorted(points, side="right")
-    gaps = ((points - mesh.cuts[element]) / np.diff(mesh.cuts)[element])[:, None] - NODES
-    terms = BARYCENTRIC / np.where(gaps == 0, 1e-150, gaps)
-    matrix = np.zeros((len(points), len(mesh.nodes)))
-    np.put_along_axis(matrix, ORDER * element[:, None] + np.arange(ORDER + 1), terms / terms.sum(axis=1)[:, None], 1)
-    return matrix
+@inlined_kernel
+def fill_basis(x: float, basis: Floats, slot: int) -> None:
+    """Set basis[slot] to each node's polynomial at x, on [0, 1]."""
+    before = after = 1.0
+    for k in range(ORDER + 1):
+        basis[slot, k], before = BARYCENTRIC[k] * before, before * (x - NODES[k])
+    for k in range(ORDER, -1, -1):
+        basis[slot, k], after = basis[slot, k] * after, after * (x - NODES[k])
+
+
+@kernel
+def interpolated(cuts: Floats, values: Floats, points: Floats) -> Floats:
+    """Each row of nodal values, at these points. Outside the mesh, its end's value."""
+    found, basis = np.zeros((len(values), len(points))), np.empty((1, ORDER + 1))
+    for j in range(len(points)):
+        point, e = min(max(points[j], cuts[0]), cuts[-1]), 0
+        while cuts[e + 1] < point:
+            e += 1
+        fill_basis((point - cuts[e]) / (cuts[e + 1] - cuts[e]), basis, 0)
+        for row in range(len(values)):
+            for k in range(ORDER + 1):
+                found[row, j] += basis[0, k] * values[row, ORDER * e + k]
+    return found

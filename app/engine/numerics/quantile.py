@@ -5,8 +5,21 @@ from collections.abc import Callable
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
+from app.engine.numerics.compiled import summing_kernel
 
 _ZOOMS, _ZOOM_CELLS, _ZOOM_POINTS = 5, 4, 16
+
+
+@summing_kernel
+def _chances_above(levels: Floats, low: Floats, high: Floats, mass: Floats) -> Floats:
+    """Each cell's mass is spread evenly between its low and high values."""
+    chances = np.empty(len(levels))
+    for i in range(len(levels)):
+        total = 0.0
+        for k in range(len(mass)):
+            total += mass[k] * min(max(high[k] - levels[i], 0.0) / max(high[k] - low[k], 1e-300), 1.0)
+        chances[i] = total
+    return chances
 
 
 def positive_quantile(
@@ -23,9 +36,8 @@ def positive_quantile(
         low, high = np.minimum(value[:-1], value[1:]), np.maximum(value[:-1], value[1:])
         mass = np.maximum(-np.diff(beyond(y)), 0)
         # Each level is paired with one just under it, so that a flat stretch makes a step.
-        levels = np.unique(np.concatenate((value, value - 1e-13 * np.abs(value).max(), [0.0])))[::-1]
-        with np.errstate(over="ignore"):
-            above = np.clip((high - levels[:, None]) / np.maximum(high - low, 1e-300), 0, 1) @ mass
+        levels = np.unique(np.concatenate((value, value - 1e-13 * np.abs(value).max(), [0.0])))[::-1].copy()
+        above = _chances_above(levels, low, high, mass)
         if above[-1] <= tail:
             return 0.0
         level = float(np.interp(tail, above, levels))

@@ -19,7 +19,7 @@ from app.engine.names.remaining import POINTS, STAGES, Points, before_maturity, 
 from app.engine.numerics.arrays import Floats, Record, Records
 from app.engine.numerics.compiled import inlined_kernel
 from app.engine.numerics.dense import barycentric_weights
-from app.engine.numerics.elements import BARYCENTRIC, NODES, ORDER
+from app.engine.numerics.elements import ORDER, fill_basis
 from app.engine.numerics.steps import Steps
 from app.engine.paths.holdings import Portfolio
 
@@ -98,11 +98,7 @@ def place(u: float, basis: Floats, slot: int) -> int:
     u, element = min(max(u, 0.0), _CUTS[-1]), 0
     for k in range(1, len(_CUTS) - 1):
         element += u > _CUTS[k]
-    x, before, after = (u - _CUTS[element]) / (_CUTS[element + 1] - _CUTS[element]), 1.0, 1.0
-    for k in range(ORDER + 1):
-        basis[slot, k], before = BARYCENTRIC[k] * before, before * (x - NODES[k])
-    for k in range(ORDER, -1, -1):
-        basis[slot, k], after = basis[slot, k] * after, after * (x - NODES[k])
+    fill_basis((u - _CUTS[element]) / (_CUTS[element + 1] - _CUTS[element]), basis, slot)
     return ORDER * element
 
 

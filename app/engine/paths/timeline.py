@@ -9,8 +9,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
-from scipy.linalg import solveh_banded
 
 from app.engine.names import scaled
 from app.engine.names.curve_law import CurveLaw
@@ -79,6 +79,6 @@ def _fitted_lines(laws: tuple[Law, ...], steps: Steps) -> Floats:
     sums[:-1] += (barriers * (1 - later)).sum(axis=2).T
     sums[1:] += (barriers * later).sum(axis=2).T
     gram[1, [0, -1]] = 1 / 3
-    lines: Floats = solveh_banded(gram, sums)
+    lines: Floats = scipy.linalg.solveh_banded(gram, sums)
     lines[0] = np.maximum(lines[0], 0.1 * math.sqrt(steps.edges[0]))
     return lines
