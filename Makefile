@@ -3,8 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP)
-# Many tests wait for a server or a browser, so four runners suit even two cores.
-PYTEST := -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run book test test-lowest test-client lint openapi bench sweep sweep-curves load
 
@@ -15,6 +14,7 @@ book: .venv/.run  ## Price the example book into results.xlsx; add flags as ARGS
 	$(BIN)/twoname book examples/book/*.csv --correlation 0.4 --out results.xlsx $(ARGS)
 
 test: .venv/.dev  ## Run the tests; pass pytest's options as ARGS="-k batch"
+	@$(BIN)/python -m compileall -q app  # The tests start many processes.
 	$(BIN)/python $(PYTEST) $(ARGS)
 
 test-lowest: .venv/.lowest  ## The same, on the oldest libraries allowed; it needs Python 3.11 or 3.12

@@ -1,4 +1,4 @@
-"""Named example requests. They fill Swagger UI, warm the workers, and are run by the tests."""
+"""Named example requests. They fill Swagger UI and are run by the tests; cheap ones warm the workers."""
 
 from typing import Any
 
@@ -135,3 +135,19 @@ BATCH: Examples = {
         ]
     }
 }
+
+#: What a worker prices before it takes requests: every route and every kernel, as cheaply as may be.
+WARM_UP: list[tuple[str, dict[str, Any]]] = [
+    *(("/v1/cds/price", request) for request in CDS.values()),
+    *(("/v1/first-to-default/price", request) for request in BASKET.values()),
+    *(("/v1/joint-default", request) for request in JOINT_DEFAULT.values()),
+    *(("/v1/cds/exposure", request | {"horizons_years": [1]}) for request in (_UPFRONTS, _HAZARDS, _PAPER)),
+    (
+        "/v1/netting-set/price",
+        _NETTED | {"relative_error": 0.1, "horizons_years": [1], "trades": _NETTED["trades"][:1]},
+    ),
+    ("/v1/cds/risk", _PAPER),
+    ("/v1/first-to-default/risk", _basket(_PAPER, 200)),
+    ("/v1/first-to-default/implied-correlation", _without(_basket(_PAPER, 200), "correlation")),
+    ("/v1/calibrate", CALIBRATE["A credit curve"]),
+]

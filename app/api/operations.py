@@ -1,8 +1,7 @@
 """The table of operations. It serves the routes, the batch and the schema alike.
 
 `run` is called in a worker. Work that must fit the configured time limit takes its budget from
-`app.runtime.worker.time_limit()`, in seconds. `tasks.warm_up` runs every example before a worker takes requests, so
-between them the examples must reach every compiled kernel, and be quick.
+`app.runtime.worker.time_limit()`, in seconds. A new kernel needs a request in `examples.WARM_UP` that reaches it.
 """
 
 from collections.abc import Callable

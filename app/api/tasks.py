@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from app.api import json_codec
+from app.api import examples, json_codec
 from app.api.batch_schema import BatchItem, BatchRequest, is_id
 from app.api.operations import OPERATIONS
 from app.api.problems import ProblemError, invalid, refusal
@@ -93,11 +93,7 @@ def _run_example(path: str, request: object) -> None:
 
 def run_examples() -> None:
     """Between them they reach every kernel. Processes that run them at the same time share the compiling."""
-    kernel_cache.run_sharing_compiles(
-        partial(_run_example, path, request)
-        for path, operation in OPERATIONS.items()
-        for request in operation.examples.values()
-    )
+    kernel_cache.run_sharing_compiles(partial(_run_example, path, request) for path, request in examples.WARM_UP)
 
 
 def warm_up() -> None:

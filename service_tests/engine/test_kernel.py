@@ -1,6 +1,7 @@
 """R against the paper's Bessel series, summed with enough digits to outlast its cancellation."""
 
 import math
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -9,13 +10,19 @@ import pytest
 from app.engine.wedge.kernel import look_up, wedge_kernel
 
 
+@cache
+def bessels(z, correlation):
+    with mp.workdps(30 + int(z)):
+        kappa = mp.pi / mp.acos(-mp.mpf(correlation))
+        return [mp.besseli(n * kappa, mp.mpf(z)) for n in range(1, int((40 + 2.5 * z) / kappa) + 2)]
+
+
 def series(z, defaulter, other, correlation):
     with mp.workdps(30 + int(z)):
-        z, rho = mp.mpf(z), mp.mpf(correlation)
+        terms, z, rho = bessels(z, correlation), mp.mpf(z), mp.mpf(correlation)
         alpha = mp.acos(-rho)
         kappa, theta = mp.pi / alpha, mp.atan2(defaulter, (other - rho * defaulter) / mp.sqrt(1 - rho**2))
-        orders = range(1, int((40 + 2.5 * z) / kappa) + 2)
-        total = mp.fsum(n * mp.sin(n * kappa * theta) * mp.besseli(n * kappa, z) for n in orders)
+        total = mp.fsum(n * mp.sin(n * kappa * theta) * term for n, term in enumerate(terms, 1))
         return float(2 * mp.pi**2 * mp.exp(-z * mp.cos(theta)) / (alpha**2 * z * mp.sin(theta)) * total)
 
 

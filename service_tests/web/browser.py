@@ -16,6 +16,11 @@ EXAMPLE = examples.CDS["Standard contract on credit curves"]
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
+# `expect` looks less and less often, which would add up to a second to each long wait.
+_POLLING_MS = 25
+_SETTLED = """() => document.querySelector('#status')?.textContent.includes('Up to date')
+    && !document.querySelector('.panel:not([data-state=current])')"""
+
 # The bound only stops a hung test; it measures nothing.
 expect.set_options(timeout=30_000)
 
@@ -35,14 +40,13 @@ def running_chromium():
 
 def settled(page):
     """Waits until every panel answers the inputs as they stand."""
-    expect(page.locator("#status")).to_contain_text("Up to date")
-    expect(page.locator(".panel:not([data-state=current])")).to_have_count(0)
+    page.wait_for_function(_SETTLED, polling=_POLLING_MS)
     return page
 
 
 def priced(page):
     """Waits for the price alone, which is far quicker."""
-    expect(page.locator("#headline")).to_have_attribute("data-state", "current")
+    page.wait_for_function("() => document.querySelector('#headline[data-state=current]')", polling=_POLLING_MS)
     return page
 
 

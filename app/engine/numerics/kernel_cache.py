@@ -125,11 +125,13 @@ def _lock(file: IO[str]) -> None:
 def attach(dispatcher: Any, stamp: str) -> None:
     """Give a Numba function this cache. `stamp` must change whenever any source that it is compiled from does."""
     function, load_or_compile = dispatcher.py_func, dispatcher.compile
-    cache = dispatcher._cache = _Cache(function, stamp)
 
     def compile_once(sig: Any) -> Any:
         if sig in dispatcher.overloads:
             return load_or_compile(sig)
+        # Finding a folder takes a millisecond, which a process that only imports the kernel is spared.
+        if not isinstance(cache := dispatcher._cache, _Cache):
+            cache = dispatcher._cache = _Cache(function, stamp)
         for watcher in _watchers:
             watcher(f"{function.__module__}.{function.__name__}{sig}")
         with global_compiler_lock, cache.claim(sig, dispatcher.targetctx.codegen()):
