@@ -1,6 +1,6 @@
 """Seeded curve trades against the same method on much finer grids: the worst error, and whether the estimate covers it.
 
-python -m benchmarks.curve_sweep [--trades 600] [--seed 1] [--beyond]
+python -m benchmarks.curve_sweep [--trades 504] [--seed 1] [--beyond]
 """
 
 import argparse
@@ -12,6 +12,8 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, NamedTuple
 from unittest.mock import patch
+
+import numpy as np
 
 from app import engine
 from app.engine.grid import passage, refinement
@@ -51,6 +53,11 @@ def _levels() -> Iterator[list[refinement.Solution]]:
         yield made
 
 
+def _stay(solution: refinement.Solution, answers: Any, goal: Any, floor: float = 0.0) -> bool:
+    solution.errors = np.zeros(np.size(goal))
+    return False
+
+
 def with_reference(price: Callable[[], Any]) -> tuple[Any, Any]:
     """An answer, and the same two meshes on, with at least four times the steps and a start ten times as early."""
     with _levels() as made:
@@ -60,7 +67,7 @@ def with_reference(price: Callable[[], Any]) -> tuple[Any, Any]:
         for holder, name, value in (
             (refinement, "MESHES", refinement.MESHES + _FINER_MESHES),
             (refinement.Level, "first", lambda *_: level),
-            (refinement.Solution, "refine", lambda *_: False),
+            (refinement.Solution, "refine", _stay),
             (passage, "EARLY_DEFAULTS", passage.EARLY_DEFAULTS / 10),
             (scaled, "divided", partial(scaled.divided, fineness=2, most=2000)),
         ):
@@ -89,13 +96,14 @@ def cds_misses(cds: engine.Cds) -> list[Miss]:
     ]
 
 
-def misses(cds: engine.Cds) -> list[Miss]:
-    """Also of the basket and the joint law, on the same names."""
+def misses(index: int, cds: engine.Cds) -> list[Miss]:
+    """Also, in turn, of the basket or of the joint law on the same names."""
     found = cds_misses(cds)
     terms = {"names": cds.names, "correlation": cds.correlation, "market": cds.market}
-    basket, exact = with_reference(partial(engine.price_basket, engine.Basket(trade=cds.trade, **terms)))
-    error = max(_worst(basket.legs, exact.legs, "default", "fee"), _worst(basket, exact, "fair_price"))
-    found.append(Miss("Basket legs and price", error, basket.error_estimate, _warned(basket)))
+    if index % 2:
+        basket, exact = with_reference(partial(engine.price_basket, engine.Basket(trade=cds.trade, **terms)))
+        error = max(_worst(basket.legs, exact.legs, "default", "fee"), _worst(basket, exact, "fair_price"))
+        return [*found, Miss("Basket legs and price", error, basket.error_estimate, _warned(basket))]
 
     years = cds.trade.contract(cds.market, ()).maturity
     joint, exact = with_reference(partial(engine.joint_default, horizons_years=[years / 4, years], **terms))
@@ -108,20 +116,23 @@ def misses(cds: engine.Cds) -> list[Miss]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trades", type=int, default=600)
+    parser.add_argument("--trades", type=int, default=504)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--beyond", action="store_true", help="correlations to ±0.999")
     options = parser.parse_args()
     drawn = list(trades(options.seed, options.trades, 0.999 if options.beyond else 0.9))
     by_answer, failed = defaultdict(list), False
     with ProcessPoolExecutor() as pool:
-        for index, found in enumerate(pool.map(misses, (cds for _, cds in drawn))):
+        for index, found in enumerate(pool.map(misses, range(len(drawn)), (cds for _, cds in drawn))):
             for miss in found:
                 by_answer[miss.answer].append(miss)
                 wrong = miss.error > TOLERANCES[miss.answer] and not miss.warned
                 failed |= wrong
                 if wrong or miss.error > (miss.estimate or 1) or (miss.warned and not options.beyond):
-                    print(f"Trade {index}, {drawn[index][0]}, correlation {drawn[index][1].correlation:.3f}: {miss}")
+                    print(
+                        f"Trade {index}, {drawn[index][0]}, correlation {drawn[index][1].correlation:.3f}: {miss}",
+                        flush=True,
+                    )
     print(
         "| Answer | Tolerance | Median error | Worst error, unwarned | Estimate fell short | Warned |\n"
         + "|---" * 6

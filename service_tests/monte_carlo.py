@@ -30,7 +30,7 @@ class Firm:
     growth: float = 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Paths:
     """A distance is ln(value/barrier)/volatility. A firm keeps moving after the other's default."""
 

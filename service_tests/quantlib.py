@@ -1,10 +1,14 @@
 """The standard contract as QuantLib builds and prices it."""
 
 from datetime import date
+from functools import cache
 
 import numpy as np
 import QuantLib as ql
 from scipy.special import ndtr
+
+
+_day = cache(ql.Date)
 
 
 def to_ql(day):
@@ -44,7 +48,8 @@ def isda_engine(today, name, discount_points, days):
     start, basis = to_ql(today), ql.Actual365Fixed()
     survival = 1 - default_probability(name.distance_to_default, name.drift, np.arange(days + 1) / 365)
     hazards = (-365 * np.diff(np.log(survival))).clip(0).tolist()
-    credit = ql.HazardRateCurve([start + k for k in range(days + 1)], [hazards[0], *hazards], basis)
+    serial = start.serialNumber()
+    credit = ql.HazardRateCurve([_day(serial + k) for k in range(days + 1)], [hazards[0], *hazards], basis)
     rates = ql.DiscountCurve(
         [start, *(start + k for k, _ in discount_points)], [1, *(f for _, f in discount_points)], basis
     )

@@ -71,17 +71,32 @@ def test_a_gateways_prefix_becomes_the_schemas_server(server, prefix, servers):
     assert server.client.get("/openapi.json", headers={"x-forwarded-prefix": prefix}).json().get("servers") == servers
 
 
-def test_schemathesis_finds_no_500_and_nothing_outside_the_schema(server, tmp_path):
+def once_each(kinds):
+    """Coverage tries every bound of a part wherever it appears. One place will do, with an example in the others."""
+    example = next(iter(OPERATIONS["/v1/cds/price"].examples.values()))
+    parts = {"Name": example["reference"], "Trade": example["trade"], "CurvePoint": {"years": 1, "zero_rate": 0.03}}
+    for request in {operation.request.__name__ for operation in OPERATIONS.values()}:
+        for field, shape in kinds[request]["properties"].items():
+            text = json.dumps(shape)
+            for part, value in parts.items() if request != "CdsRequest" or field == "counterparty" else ():
+                text = text.replace(f'"$ref": "#/components/schemas/{part}"', f'"const": {json.dumps(value)}')
+            kinds[request]["properties"][field] = json.loads(text)
+
+
+@pytest.mark.parametrize("phases", ["examples,fuzzing", "coverage"])
+def test_schemathesis_finds_no_500_and_nothing_outside_the_schema(server, tmp_path, phases):
     # Typed items would have every route's cases sent a second time, in batches.
     schema = copy.deepcopy(SCHEMA)
     kinds = schema["components"]["schemas"]
     kinds["BatchItem"] = kinds["PriceCdsItem"]
     kinds["BatchItem"]["properties"] |= {"route": {"enum": list(OPERATIONS)}, "request": {"type": "object"}}
+    if phases == "coverage":
+        once_each(kinds)
     (tmp_path / "openapi.json").write_text(json.dumps(schema))
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     options = ["--checks", checks, "--seed", "1", "--max-examples", "30", "--generation-database", "none"]
     command = [sys.executable, "-m", "schemathesis.cli", "run", "openapi.json", "--url", server.url, *options]
-    command += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all", "--no-color"]
+    command += ["--phases", phases, "--suppress-health-check", "all", "--no-color"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
     assert run.returncode == 0, run.stdout[-6000:] + run.stderr[-2000:]
     assert f"Tested: {len(SCHEMA['paths'])}" in run.stdout

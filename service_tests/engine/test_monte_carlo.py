@@ -2,6 +2,7 @@
 
 import math
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pytest
@@ -100,11 +101,22 @@ def protection(paths, contract, k):
 
 def exposure_at_default(paths, contract, sign):
     """Today's value of what the survivor is owed when the counterparty defaults."""
+    return np.maximum(sign * _value_at_default(paths, contract), 0)
+
+
+@cache
+def _value_at_default(paths, contract):
     when, distance = paths.default_time[1], paths.distance_at_other_default[0]
     exposed = np.isfinite(distance) & (when < contract.maturity)
-    owed = np.zeros(len(when))
-    owed[exposed] = np.maximum(sign * buyer_value(contract, when[exposed], distance[exposed]), 0)
-    return owed
+    value = np.zeros(len(when))
+    value[exposed] = buyer_value(contract, when[exposed], distance[exposed])
+    return value
+
+
+@cache
+def _value_at(paths, contract, years):
+    distance = paths.distance_at[OBSERVED.index(years), 0, :60_000]
+    return math.exp(RATE * years) * buyer_value(contract, years, np.maximum(distance, 1e-9)) * (distance > 0)
 
 
 @pytest.mark.parametrize(("side", "sign"), [("buyer", 1), ("seller", -1)])
@@ -140,10 +152,8 @@ def test_exposure(paths, contract, side, sign):
     deal = cds(*NAMES, **terms(contract, side=side))
     owed, when = exposure_at_default(paths, contract, sign), paths.default_time[1]
     profile = engine.cds_exposure(deal, horizons_years=OBSERVED, confidence=0.9).horizons
-    for point, distances in zip(profile, paths.distance_at, strict=True):
-        distance = distances[0, :60_000]
-        value = math.exp(RATE * point.years) * sign * buyer_value(contract, point.years, np.maximum(distance, 1e-9))
-        exposure = np.maximum(value, 0) * (distance > 0)
+    for point in profile:
+        exposure = np.maximum(sign * _value_at(paths, contract, point.years), 0)
         assert_mean(exposure, point.epe)
         assert_mean(exposure <= point.pfe, 0.9)
         assert_mean(LOSSES[1] * owed * (when <= point.years), point.cumulative_cva)
