@@ -1,6 +1,6 @@
 """Speed as multiples of Q, the time that QuantLib takes over one single-name CDS in the same run.
 
-python -m benchmarks.speed [--no-peers]
+python -m benchmarks.speed [--no-peers] [--no-book]
 """
 
 import argparse
@@ -21,7 +21,9 @@ from app.api import tasks
 from app.api.netting import NettingSetRequest
 from app.api.requests import BasketRequest, CalibrateRequest, CdsRequest
 from benchmarks import peers
+from benchmarks.book import book_rows
 from benchmarks.client import Connection, sampling
+from benchmarks.explorer import explorer_rows
 from benchmarks.mix import BASKET, CDS, Json, Mix
 from service_tests.server import running_server
 
@@ -183,12 +185,15 @@ def _large_batch(report: Report, mix: Mix) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-peers", action="store_true", help="skip ORE, FinancePy, dblquad and Monte Carlo")
+    parser.add_argument("--no-book", action="store_true", help="skip the explorer and the 5,000-trade book")
     options = parser.parse_args()
     tasks.warm_up()
     report, mix = Report(), Mix(seed=1)
     _on_curves(report, mix)
     _on_lines(report, mix)
     _over_http(report, mix)
+    for work, measured, target, met in () if options.no_book else (*explorer_rows(), *book_rows()):
+        report.row(work, measured, target, met=met)
     if not options.no_peers:
         for name, grid in (("quarterly", "21,3M"), ("weekly", "262,1W")):
             seconds, cva, error = peers.ore_run(grid)

@@ -7,7 +7,6 @@ import numpy as np
 import QuantLib as ql
 from scipy.special import ndtr
 
-
 _day = cache(ql.Date)
 
 

@@ -6,8 +6,10 @@ from functools import cache
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy.special import erfcx
 
-from app.engine.wedge.kernel import look_up, wedge_kernel
+from app.engine.numerics import special
+from app.engine.wedge.kernel import look_up, position_of, wedge_kernel
 
 
 @cache
@@ -28,7 +30,7 @@ def series(z, defaulter, other, correlation):
 
 def table(z, defaulter, other, correlation):
     kernel = wedge_kernel(float(defaulter), float(other), float(correlation))
-    values, exponents = np.array([look_up(kernel.table, kernel.power, float(point)) for point in z]).T
+    values, exponents = np.array([look_up(kernel.table, kernel.power, position_of(float(point))) for point in z]).T
     return values * np.exp(exponents), kernel.error
 
 
@@ -63,3 +65,12 @@ def test_images_alone_suffice_when_the_wedge_tiles_the_plane(n):
     expected = (np.sin(images) * np.exp(z * (np.cos(images) - math.cos(theta)))).sum(axis=0) / math.sin(theta)
     values, error = table(z, 2, 3, rho)
     assert values == pytest.approx(expected, abs=error)
+
+
+def test_the_vectorised_functions_agree_with_the_librarys():
+    for x in np.geomspace(1e-300, 1e300, 301).tolist() + np.linspace(0.5, 2, 99).tolist():
+        assert special.log(x) == pytest.approx(math.log(x), rel=1e-15, abs=1e-18)
+    for x in np.linspace(-599, 699, 301).tolist():
+        assert special.exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
+    for x in [0.0, *np.geomspace(1e-6, 1e6, 99).tolist()]:
+        assert special.erfcx(x) == pytest.approx(erfcx(x), rel=1e-14, abs=0)

@@ -1,4 +1,4 @@
-"""The exponential and the scaled error function as plain arithmetic, which the compiler can vectorise."""
+"""The exponential, the logarithm and the scaled error function as plain arithmetic, which the compiler can vectorise."""
 
 import math
 from typing import TypeVar
@@ -14,6 +14,7 @@ _TAYLOR = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _LN_2_HIGH, _LN_2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 # Adding this leaves a whole number, with the exponent's bias, in a float's last bits.
 _TO_LAST_BITS = 2.0**52 + 1023
+_ONE, _ROOT_HALF, _TWO_TO_52 = np.array((1, math.sqrt(0.5), 2**52)).view(np.int64).tolist()
 
 
 @inlined_kernel
@@ -27,6 +28,19 @@ def exp(x: float) -> float:
         value = value * rest + _TAYLOR[k]
     power = np.int64(np.float64(twos + _TO_LAST_BITS).view(np.int64) << 52).view(np.float64)
     return value * float(power) if x > -600.0 else 0.0
+
+
+@inlined_kernel
+def log(x: float) -> float:
+    """ln x to the last bit or two, for a normal float above 0."""
+    # This splits x into a power of two and a factor from √½ to √2.
+    bits = np.float64(x).view(np.int64) + (_ONE - _ROOT_HALF)
+    factor = np.int64((bits & (2**52 - 1)) + _ROOT_HALF).view(np.float64)
+    twos = np.int64((bits >> 52) + _TWO_TO_52).view(np.float64) - _TO_LAST_BITS
+    ratio, series = (factor - 1) / (factor + 1), 0.0
+    for k in range(21, 0, -2):
+        series = series * (ratio * ratio) + 2 / k
+    return float(twos * _LN_2_HIGH + (series * ratio + twos * _LN_2_LOW))
 
 
 def _weideman(terms: int) -> tuple[float, tuple[float, ...]]:

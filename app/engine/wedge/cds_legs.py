@@ -109,12 +109,12 @@ def _weigh(
 @kernel
 def _rows(summary: Floats, details: Floats, annuity_cost: float) -> tuple[Floats, Floats, Floats]:
     """What `Quadrature.refine` takes: the legs and each exposure, their costs, and the errors across y."""
-    values, cost, errors = np.empty((2 + len(details), len(summary))), np.ones(2 + len(details)), np.zeros(len(summary))
+    values, cost, errors = np.empty((len(summary), 2 + len(details))), np.ones(2 + len(details)), np.zeros(len(summary))
     cost[_ANNUITY] = annuity_cost
     for row in range(len(summary)):
-        values[_PROTECTION, row], values[_ANNUITY, row] = summary[row, _PROTECTION], summary[row, _ANNUITY]
+        values[row, _PROTECTION], values[row, _ANNUITY] = summary[row, _PROTECTION], summary[row, _ANNUITY]
         for k in range(len(details)):
-            values[2 + k, row], errors[row] = details[k, 0, row], max(errors[row], details[k, 1, row])
+            values[row, 2 + k], errors[row] = details[k, 0, row], max(errors[row], details[k, 1, row])
         # The legs' errors count twice: in their own integrals and in the positive part.
         errors[row] += 2 * (summary[row, _PROTECTION_ERROR] + annuity_cost * summary[row, _ANNUITY_ERROR])
     return values, cost, errors

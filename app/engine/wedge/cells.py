@@ -21,7 +21,7 @@ from app.engine.numerics.arrays import Floats, Ints, Records
 from app.engine.numerics.compiled import kernel
 from app.engine.numerics.lobatto import Rule, lobatto
 from app.engine.numerics.special import exp
-from app.engine.wedge.kernel import look_up, wedge_kernel
+from app.engine.wedge.kernel import look_up, position_of, wedge_kernel
 
 # Polynomial maps of [0, 1] onto itself that put nodes where they are needed. Any rising map gives the same
 # integral; these coefficients were tuned for the fewest nodes on ordinary trades.
@@ -192,8 +192,9 @@ def _nodes(
         low, clear = max(centre - reach, 0.0), int(centre > _CLEAR)
         width = max(centre + reach, 0.5) - low
         for j in range(ny):
-            w = low + width * stretches[clear, 0, j]
-            weight[row, j], exponent[j] = look_up(table, power, w * (radius / root))
+            exponent[j] = position_of((low + width * stretches[clear, 0, j]) * (radius / root))
+        for j in range(ny):
+            weight[row, j], exponent[j] = look_up(table, power, exponent[j])
         scale = time_weight * width / math.sqrt(2 * math.pi)
         for j in range(ny):
             w = low + width * stretches[clear, 0, j]

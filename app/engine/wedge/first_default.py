@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from app.engine.market.contracts import payoffs
 from app.engine.names.line_law import Line, default_probability
 from app.engine.names.pair import FirstDefault, Position
-from app.engine.numerics.arrays import Floats
+from app.engine.numerics.arrays import Floats, Ints, Records
+from app.engine.numerics.compiled import kernel
 from app.engine.wedge import budget
 from app.engine.wedge.cells import Mesh, Nodes, Passage, spans_of
 from app.engine.wedge.quadrature import integrate
@@ -31,10 +33,8 @@ def _first_default(position: Position[Line]) -> FirstDefault:
     # premium lost from the riskless annuity would cancel.
     written_off = contract.riskless_annuity if max(alone) > 1 - 1e-13 else 0.0
 
-    def payoffs(nodes: Nodes) -> Floats:
-        """The protection paid and the premium lost. Neither depends on the survivor."""
-        protection, accrued, unpaid = contract.on_default(nodes.t, nodes.piece)
-        return np.array((protection, unpaid - accrued - written_off))[:, :, None]
+    def settled(nodes: Nodes) -> Floats:
+        return _settled(contract.pieces, nodes.piece, nodes.t, written_off)
 
     left_out = budget.negligible(contract, annuity_cost, tolerance)
     spans, layout = spans_of(contract, expiring=False), budget.FIRST_DEFAULT.of(contract)
@@ -44,10 +44,20 @@ def _first_default(position: Position[Line]) -> FirstDefault:
 
     default, annuity, error = 0.0, contract.riskless_annuity - written_off - contract.rebate, floor
     for mesh, loss in zip(meshes, position.losses, strict=True):
-        integrals = integrate(mesh, payoffs, np.array((loss, annuity_cost)), budget.goal(tolerance, floor) / 2)
+        integrals = integrate(mesh, settled, np.array((loss, annuity_cost)), budget.goal(tolerance, floor) / 2)
         protection, lost = integrals.values.tolist()
         default, annuity, error = default + loss * max(protection, 0.0), annuity - lost, error + integrals.error
     return FirstDefault(default, annuity, error)
+
+
+@kernel
+def _settled(pieces: Records, piece: Ints, t: Floats, written_off: float) -> Floats:
+    """The protection paid and the premium lost. Neither depends on the survivor."""
+    values = np.empty((2, len(t), 1))
+    for row in range(len(t)):
+        protection, accrued, unpaid = payoffs(pieces[piece[row]], t[row])
+        values[0, row, 0], values[1, row, 0] = protection, unpaid - accrued - written_off
+    return values
 
 
 def _rough_fair_spread(position: Position[Line], alone: Sequence[float]) -> float:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from app.engine.numerics.arrays import Floats
+from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.compiled import inlined_kernel, kernel, summing_kernel
-from app.engine.numerics.special import exp
+from app.engine.numerics.special import exp, log
 
 # ln z is tabulated over unit segments. Below them R is a power of z; above, 1.
 _LOW, _HIGH = -14, 22
@@ -31,6 +31,8 @@ _ORDERS, _POWERS = 7, 4
 _DIFFRACTED_POINTS = (11 - _SERIES_END) * _POINTS
 # e^(−this) changes no digit of R.
 _GONE = 45.0
+# So many nodes of that integral span zq from 1e-8 to beyond it.
+_BAND = 76
 
 
 class _Lattice(NamedTuple):
@@ -38,8 +40,10 @@ class _Lattice(NamedTuple):
 
     z: Floats
     log_half_z: Floats
-    #: The rule for the resummation's integral: u/2, and each weight times e^(−zq), (points, nodes).
-    half_u: Floats
+    #: The rule for the resummation's integral, as rows of u/2, q and weight.
+    rule: Floats
+    #: At each point: the first node of a band, and each weight in it times e^(−zq). Below it e^(−zq) is 1 − zq.
+    band: Ints
     laplace: Floats
     #: From a segment's values to its pieces' coefficients, then its last two Chebyshev coefficients.
     to_pieces: Floats
@@ -52,7 +56,9 @@ def _lattice() -> _Lattice:
     # The trapezoid rule in ln q, q = cosh u − 1, is blind to how close g's poles come to q = 0.
     step = 0.3
     q = np.exp(np.arange(-60, 4 - _SERIES_END, step))
-    decay = np.outer(np.exp(log_z[_SERIES_POINTS:][:_DIFFRACTED_POINTS]), q)
+    z = np.exp(log_z[_SERIES_POINTS:][:_DIFFRACTED_POINTS])
+    band = np.minimum(q.searchsorted(1e-8 / z), len(q) - _BAND)
+    in_band = q[band[:, None] + np.arange(_BAND)]
 
     to_chebyshev = np.linalg.inv(chebyshev.chebvander(points, _POINTS - 1))
     local = (chebyshev.chebpts1(_COEFFICIENTS) + 1) / 2
@@ -61,8 +67,9 @@ def _lattice() -> _Lattice:
     return _Lattice(
         z=np.exp(log_z),
         log_half_z=log_z - math.log(2),
-        half_u=np.arcsinh(np.sqrt(q / 2)),
-        laplace=step * q * np.exp(-np.minimum(decay, 300)),
+        rule=np.array((np.arcsinh(np.sqrt(q / 2)), q, step * q)),
+        band=band,
+        laplace=step * in_band * np.exp(-z[:, None] * in_band),
         to_pieces=np.vstack((to_pieces.reshape(-1, _POINTS), to_chebyshev[-2:])).T.copy(),
     )
 
@@ -98,22 +105,36 @@ def _add_images(alpha: float, theta: float, z: Floats, values: Floats) -> None:
             values[j] += size * exp(-decay * z[j])
 
 
+@inlined_kernel
+def _tanh(x: float) -> float:
+    """Its series where the exponentials would cancel."""
+    decay, square = exp(-2 * x), x * x
+    series = x * (1 - square * (1 / 3 - square * (2 / 15 - square * (17 / 315 - square * 62 / 2835))))
+    return series if x < 0.03 else (1 - decay) / (1 + decay)
+
+
 @summing_kernel
 def _add_diffraction(alpha: float, theta: float, lattice: _Lattice, values: Floats) -> None:
     """−1/(2α·sin θ) · ∫ sinh u · e^(−z(cosh u + cos θ)) · (g(π + θ) − g(π − θ)) du."""
-    kappa, g = math.pi / alpha, np.empty(len(lattice.half_u))
+    kappa, rule = math.pi / alpha, lattice.rule
+    g, below = np.empty(rule.shape[1]), np.zeros((2, rule.shape[1]))
     # g(b) = sinh κu / (cosh κu − cos κb), in half angles so that its denominator does not cancel.
     ahead, behind = math.sin(kappa * (math.pi + theta) / 2) ** 2, math.sin(kappa * (math.pi - theta) / 2) ** 2
     for i in range(len(g)):
-        slope = math.tanh(kappa * lattice.half_u[i])
+        slope = _tanh(kappa * rule[0, i])
         square = slope * slope
         g[i] = slope / (square + ahead * (1 - square)) - slope / (square + behind * (1 - square))
+    level = ramp = 0.0
+    for i in range(len(g)):
+        below[0, i], below[1, i] = level, ramp
+        level, ramp = level + rule[2, i] * g[i], ramp + rule[2, i] * rule[1, i] * g[i]
     damping, scale = 1 + math.cos(theta), 1 / (2 * alpha * math.sin(theta))
     for j in range(min(len(values), _DIFFRACTED_POINTS)):
-        integral = 0.0
-        for i in range(len(g)):
-            integral += lattice.laplace[j, i] * g[i]
-        values[j] -= integral * scale * exp(-damping * lattice.z[_SERIES_POINTS + j])
+        z, first = lattice.z[_SERIES_POINTS + j], np.uintp(lattice.band[j])
+        integral = below[0, first] - z * below[1, first]
+        for i in range(_BAND):
+            integral += lattice.laplace[j, i] * g[first + np.uintp(i)]
+        values[j] -= integral * scale * exp(-damping * z)
 
 
 @kernel
@@ -161,9 +182,13 @@ def wedge_kernel(defaulter: float, other: float, correlation: float) -> Kernel:
 
 
 @inlined_kernel
-def look_up(table: Floats, power: float, z: float) -> tuple[float, float]:
-    """R(z) as a value and an exponent, so that the caller's own exponential serves for both."""
-    position = math.log(max(z, 1e-300)) - _LOW
+def position_of(z: float) -> float:
+    return log(max(z, 1e-300)) - _LOW
+
+
+@inlined_kernel
+def look_up(table: Floats, power: float, position: float) -> tuple[float, float]:
+    """R at a position, as a value and an exponent, so that the caller's own exponential serves for both."""
     within = min(max(position * _PIECES, 0.0), len(table) - 1.0)
     piece, value = int(within), 0.0
     for k in range(_COEFFICIENTS):

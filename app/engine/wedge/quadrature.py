@@ -31,17 +31,20 @@ class Quadrature:
         self._cells = mesh.first_cells
         self._most_cells = max(2 * len(self._cells), MAX_NODES // (mesh.layout.time_nodes * mesh.layout.distance_nodes))
         self.samples = sample(mesh.nodes(self._cells))
-        #: The estimated cost of the rules' errors, as last judged.
+        #: As last judged: the integrals, and the estimated cost of the rules' errors.
+        self.totals: Floats
         self.error = 0.0
 
     def refine(self, values: Floats, cost: Floats, errors: Floats, alternatives: int = 0) -> bool:
-        """Judge the integrals across y, (functions, rows). True if cells were halved.
+        """Judge the integrals across y, (rows, functions). True if cells were halved.
 
         A unit of error in each function has its `cost`, and `errors` is the cost of those made across y in each row.
         The last few functions are `alternatives`: no answer holds two of them, so only the worst counts.
         """
         cells, layout = self._cells, self._mesh.layout
-        self.error, of_panel, of_cell = _judge(cells, values, cost, errors, alternatives, layout.time.summary)
+        self.totals, self.error, of_panel, of_cell = _judge(
+            cells, values, cost, errors, alternatives, layout.time.summary
+        )
         if not self.error > self._goal or len(cells) >= self._most_cells or self._rounds == MAX_ROUNDS:
             return False
         # The smallest errors are left, for as long as they add up to a small part of the goal or of the whole.
@@ -69,47 +72,62 @@ def integrate(mesh: Mesh, payoffs: Callable[[Nodes], Floats], cost: Floats, goal
     """Integrate smooth payoffs, (functions, rows, ny or 1), until the cost of their errors is within `goal`."""
 
     def sample(nodes: Nodes) -> tuple[Floats, ...]:
-        weighted = payoffs(nodes) * nodes.weight
-        results = integrals_and_errors(weighted.reshape(-1, weighted.shape[2]), mesh.layout.distance.summary)
-        values, errors = results.reshape(2, len(cost), -1)
-        return values.T, cost @ errors
+        return _across(payoffs(nodes), nodes.weight, cost, mesh.layout.distance.summary)
 
     if not len(mesh.first_cells):
         return Integrals(np.zeros(len(cost)), 0.0)
     quadrature = Quadrature(mesh, sample, goal)
-    while quadrature.refine(values := quadrature.samples[0].T.copy(), cost, quadrature.samples[1]):
+    while quadrature.refine(quadrature.samples[0], cost, quadrature.samples[1]):
         pass
-    along_time = values.reshape(len(cost), -1, mesh.layout.time_nodes) @ mesh.layout.time.weights
-    return Integrals(along_time.sum(axis=1), quadrature.error)
+    return Integrals(quadrature.totals, quadrature.error)
+
+
+@kernel
+def _across(payoffs: Floats, weight: Floats, cost: Floats, rule: Floats) -> tuple[Floats, Floats]:
+    """Each row's integrals, and the cost of their errors. Payoffs with one column do not depend on y."""
+    values, errors, weighted = np.empty((len(weight), len(cost))), np.zeros(len(weight)), np.empty_like(weight)
+    sums = integrals_and_errors(weight, rule)
+    for function in range(len(cost)):
+        if payoffs.shape[2] > 1:
+            for row in range(len(weight)):
+                for j in range(weight.shape[1]):
+                    weighted[row, j] = weight[row, j] * payoffs[function, row, j]
+            sums = integrals_and_errors(weighted, rule)
+        for row in range(len(weight)):
+            factor = 1.0 if payoffs.shape[2] > 1 else payoffs[function, row, 0]
+            values[row, function] = factor * sums[0, row]
+            errors[row] += cost[function] * abs(factor) * sums[1, row]
+    return values, errors
 
 
 @kernel
 def _judge(
     cells: Records, values: Floats, cost: Floats, errors: Floats, alternatives: int, rule: Floats
-) -> tuple[float, Floats, Floats]:
-    """The whole error, that of each cell's panel along t, and that of each cell across y.
+) -> tuple[Floats, float, Floats, Floats]:
+    """The integrals; then the whole error, that of each cell's panel along t, and that of each cell across y.
 
     A panel is judged on the sum of its cells: a kink that crosses from one cell into the next is not smooth in either.
     """
-    nt, total, first = rule.shape[1], 0.0, 0
+    nt, totals, total, first = rule.shape[1], np.zeros(len(cost)), 0.0, 0
     of_panel, of_cell, sums = np.zeros(len(cells)), np.zeros(len(cells)), np.zeros((len(cost), nt))
     for c in range(len(cells)):
         for i in range(nt):
             of_cell[c] += errors[c * nt + i] * rule[0, i]
             for function in range(len(cost)):
-                sums[function, i] += values[function, c * nt + i]
+                sums[function, i] += values[c * nt + i, function]
         total += of_cell[c]
         if cells[c].u1 == 1:
             panel, error = integrals_and_errors(sums, rule), 0.0
             worst, summed = 0.0, len(cost) - alternatives
             for function in range(len(cost)):
+                totals[function] += panel[0, function]
                 own = cost[function] * panel[1, function]
                 error, worst = (error + own, worst) if function < summed else (error, max(worst, own))
             error += worst
             of_panel[first : c + 1] = error
             total, first = total + error, c + 1
             sums[:] = 0.0
-    return total, of_panel, of_cell
+    return totals, total, of_panel, of_cell
 
 
 def _split(cells: Records, across: Flags, along: Flags) -> Records:

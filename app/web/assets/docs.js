@@ -2,4 +2,6 @@
 const holder = document.getElementById("swagger-ui");
 const spec = await (await fetch(holder.dataset.schema)).json();
 spec.servers = [{ url: new URL(".", location.href).href.replace(/\/$/, "") }];
-window.SwaggerUIBundle({ spec, domNode: holder, deepLinking: true, displayRequestDuration: true, validatorUrl: null });
+// The list of schemas starts folded: drawing it takes seconds.
+const options = { deepLinking: true, displayRequestDuration: true, validatorUrl: null, defaultModelsExpandDepth: 0 };
+window.SwaggerUIBundle({ spec, domNode: holder, ...options });
