@@ -28,8 +28,8 @@ TOLERANCES = {
     "Probabilities": 1e-6,
 }
 _FINER_MESHES = (
-    (0, 0.001, 0.004, 0.013, 0.04, 0.1, 0.2, 0.4, *(0.7 + 0.5 * k for k in range(15)), 8.4, 9.3, 10.5, 12),
-    (0, 0.0004, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.2, *(0.4 + 0.4 * k for k in range(20)), 8.6, 9.4, 10.5, 12),
+    (0, 0.001, 0.004, 0.013, 0.04, 0.1, 0.2, 0.4, *(0.7 + 0.5 * k for k in range(15)), 8.4, 9.3, 10.5, 11.7, 13),
+    (0, 0.0004, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.2, *(0.4 + 0.4 * k for k in range(20)), 8.6, 9.4, 10.5, 11.7, 13),
 )
 
 
@@ -69,14 +69,16 @@ def with_reference(price: Callable[[], Any]) -> tuple[Any, Any]:
             (refinement.Level, "first", lambda *_: level),
             (refinement.Solution, "refine", _stay),
             (passage, "EARLY_DEFAULTS", passage.EARLY_DEFAULTS / 10),
-            (scaled, "divided", partial(scaled.divided, fineness=2, most=2000)),
+            (scaled, "divided", lambda *given, most, usual=scaled.divided: usual(*given, 2, 5 * most)),
         ):
             stack.enter_context(patch.object(holder, name, value))
         return answer, price()
 
 
 def _warned(answer: Any) -> bool:
-    return any(warning.code == "accuracy_not_reached" for warning in answer.warnings)
+    return any(
+        warning.code == "accuracy_not_reached" and "correlation" not in warning.field for warning in answer.warnings
+    )
 
 
 def _worst(answer: Any, reference: Any, *fields: str) -> float:

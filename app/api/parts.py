@@ -61,7 +61,9 @@ class CurvePoint(Model):
             return self.discount_factor
         if self.discount_factor is not None:
             raise InputError(("zero_rate",), "give discount_factor or zero_rate, not both")
-        return math.exp(-self.zero_rate * min(max(years, 0), limits.RANGES["years"][1]))
+        if years > (longest := limits.RANGES["years"][1]):
+            raise InputError(("date",), f"must be within {longest:,} years of the valuation date, for a zero_rate")
+        return math.exp(-self.zero_rate * max(years, 0))
 
 
 class WithRates(Model):

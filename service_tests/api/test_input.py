@@ -19,6 +19,7 @@ ON_CURVES, HAZARDS, PAPER, QUOTED, CURVED = (
         "Seller, upfront quotes and a discount curve",
     )
 )
+FOR_EVER = CURVED | {"discount_curve": [{"date": "2099-12-31", "zero_rate": 0.03}]}
 JSON = {"content-type": "application/json"}
 ABSENT = ...
 
@@ -100,6 +101,7 @@ def send(server, body, route=PRICE, headers=JSON):
         (CURVED, "discount_curve[1]", {"discount_factor": 0.9}, "exactly one of date and years"),
         (CURVED, "discount_curve[1].zero_rate", 0.03, "not both"),
         (CURVED, "discount_curve[1].discount_factor", ABSENT, "or give zero_rate"),
+        (FOR_EVER, "discount_curve[0].date", "9999-12-31", "within 1,000 years"),
         (HAZARDS, "discount_curve[1].zero_rate", 3.1, "3.1% is 0.031"),
         (HAZARDS, "discount_curve[1]", {"tenor": "1Y", "zero_rate": 0.03}, "repeats the time"),
         (HAZARDS, "reference.credit_curve[1].hazard_rate", -0.01, "must be from 0"),

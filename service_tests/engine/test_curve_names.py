@@ -7,7 +7,18 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from app.engine import Curve, CurveName, InputError, Market, Quote, SurvivalPoint, calibrate, price_cds, price_cds_many
+from app.engine import (
+    Curve,
+    CurveName,
+    InputError,
+    Market,
+    Quote,
+    SurvivalPoint,
+    calibrate,
+    cds_exposure,
+    price_cds,
+    price_cds_many,
+)
 from app.engine.market.hazard import HazardCurve
 from app.engine.names import curve_fit, curve_law
 from app.engine.names.line_law import Line
@@ -130,3 +141,18 @@ def test_the_barrier_solves_an_equation_that_it_was_not_found_from(rates):
         again = np.vectorize(math.erfc)((barrier - law.barrier(s)) / np.sqrt(2 * (t - s))) / 2
         total = np.diff(edges) @ (law.default_density(s) * again) @ weights
         assert total == pytest.approx(math.erfc(barrier / math.sqrt(2 * t)) / 2, abs=1e-7)
+
+
+def test_times_that_differ_by_rounding_are_one_time():
+    with pytest.raises(InputError, match=r"credit_curve\[1\]: repeats the time"):
+        price_cds(cds(hazards({0.3: 0.02, 0.1 * 3: 0.05, 5: 0.02})))
+    answer = price_cds(cds(hazards({1e-20: 0.03, 5: 0.02})))
+    assert (answer.cva, codes(answer)) == (price_cds(cds(hazards({5: 0.02}))).cva, ["matured_quote"])
+    deal = cds(curve(RISING), hazards({1: 0.05, 5: 0.02}), today=TODAY)
+    at_knot, after = cds_exposure(deal, horizons_years=[1, 1 + 3e-10]).horizons
+    assert after.epe_given_default == pytest.approx(at_knot.epe_given_default, abs=1e-9)
+
+
+def test_protection_on_a_name_that_cannot_default_is_fair_at_no_spread():
+    answer = price_cds(cds(hazards({1: 0}), curve(BANK), today=TODAY))
+    assert (answer.fair_spread_bp.close_out, codes(answer)) == (0, [])

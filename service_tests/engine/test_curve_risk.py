@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from app import engine
+from app.engine.grid import cds_legs
 from service_tests.deals import BANK, COUNTERPARTY, RISING, basket, cds, codes, curve, hazards
 
 TERMS = {"today": date(2026, 4, 15), "tenor": "4Y"}
@@ -89,3 +90,13 @@ def test_the_cva_has_no_step_as_maturity_passes_a_quote():
     days = [date(2029, 6, 20) + timedelta(k) for k in (-1, 0, 1)]
     risks = [engine.cds_risk(cds(*names, today=TERMS["today"], maturity_date=day)).cs01[1].cva for day in days]
     assert risks == pytest.approx([risks[1]] * 3, rel=0.01)
+
+
+def test_moves_that_are_too_many_for_the_prices_level_take_a_lower_one(monkeypatch):
+    deal = cds(curve(RISING), curve(BANK), correlation=0.85, **TERMS)
+    usual = engine.cds_risk(deal)
+    monkeypatch.setattr(cds_legs, "WORK", 1)
+    cheap = engine.cds_risk(deal)
+    assert cheap.cs01[0].cva != usual.cs01[0].cva
+    for figure in ("cs01", "recovery01"):
+        assert getattr(cheap, figure)[0].cva == pytest.approx(getattr(usual, figure)[0].cva, abs=cheap.error_estimate)

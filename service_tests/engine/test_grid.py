@@ -201,3 +201,13 @@ def test_exposure_on_curves_adds_up_to_the_cva():
     assert [h.epe_given_default for h in independent.horizons] == pytest.approx(
         [h.epe for h in independent.horizons], abs=2e-6
     )
+
+
+def test_no_correlation_is_implied_below_the_riskier_names_own_spread():
+    names = curve({"5Y": 100}), curve({"5Y": 500})
+    deal = basket(*names, today=TODAY, spread_bp=501)
+    implied = engine.implied_correlation(deal.trade, names, deal.market)
+    assert 500 - 0.1 < implied.attainable_spread_bp[0] < 501
+    assert engine.price_basket(replace(deal, correlation=implied.correlation)).fair_price == pytest.approx(0, abs=1e-6)
+    with pytest.raises(engine.InputError, match="no correlation makes 499 bp fair"):
+        engine.implied_correlation(replace(deal.trade, spread_bp=499), names, deal.market)

@@ -197,3 +197,22 @@ def test_work_that_ends_first_gives_the_error_reached_and_a_warning():
         ("accuracy_not_reached", "standard_error.cva")
     ]
     assert answer.cva == pytest.approx(price(netted(), 0.01).cva, abs=5 * answer.standard_error.cva + 0.03 * answer.cva)
+
+
+def test_under_daily_margin_exposure_is_a_fair_game_at_every_time():
+    """Also on the first day and just after a quote's maturity, where a barrier is far from a straight line."""
+    margined = netted([trade(1, "A", tenor="10Y")], PARTY, collateral=Collateral(margin_period_days=10))
+    for horizon in price(margined, 0.01, horizons_years=[1 / 365, 0.25, 1.2, 3.2]).horizons:
+        noise = math.hypot(horizon.standard_error.epe, horizon.standard_error.ene)
+        assert horizon.epe == pytest.approx(horizon.ene, abs=4 * noise + 0.01 * horizon.ene)
+        assert horizon.epe > 10_000
+
+
+def test_a_hazard_rate_that_falls_to_nothing_is_followed():
+    each, references, years = trade(1, "A", "seller", tenor="5Y"), [hazards({3: 0.02, 5: 0}, label="A")], [2.9, 3.01, 9]
+    exact = engine.cds_exposure(alone(each, OWN, references=references), horizons_years=years)
+    answer = price(netted([each], OWN, references=references), 0.004, horizons_years=years)
+    assert answer.cva == pytest.approx(
+        exact.horizons[2].cumulative_cva, abs=3 * answer.standard_error.cva + 0.003 * answer.cva
+    )
+    assert [h.pfe for h in answer.horizons] == pytest.approx([h.pfe for h in exact.horizons], rel=0.01)

@@ -2,7 +2,7 @@
 
 from app.engine.grid.cds_legs import close_out, close_outs
 from app.engine.grid.exposure import profile
-from app.engine.grid.first_default import first_defaults, rough_first_default
+from app.engine.grid.first_default import correlation_range, first_defaults, rough_first_default
 from app.engine.grid.joint import JOINT_TOLERANCES, joint_law
 from app.engine.grid.refinement import tolerance
 
@@ -10,6 +10,7 @@ __all__ = [
     "JOINT_TOLERANCES",
     "close_out",
     "close_outs",
+    "correlation_range",
     "first_defaults",
     "joint_law",
     "profile",

@@ -7,11 +7,11 @@ import numpy as np
 from app.engine.grid import weights
 from app.engine.grid.passage import Pair, steps_for
 from app.engine.grid.positive_part import positive_part
-from app.engine.grid.refinement import Solution, space_of
+from app.engine.grid.refinement import WORK, Solution, doubt_in_change, space_of
 from app.engine.grid.weights import Integral
 from app.engine.market.contracts import Contract
 from app.engine.names.pair import Exposed, Law, Lost, Position, settled
-from app.engine.names.remaining import Points, before_maturity, lost_at_default, widest_cells
+from app.engine.names.remaining import Points, layers, lost_at_default, widest_cells
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.steps import Steps
 
@@ -25,7 +25,7 @@ class Remainder:
     """What remains of a contract at each point of one mesh. A finer mesh has shorter cells in time too."""
 
     def __init__(self, contract: Contract, reference: Law, steps: Steps, mesh: int) -> None:
-        cuts = np.append(contract.pieces["end"], before_maturity(steps, contract, 2 + mesh))
+        cuts = np.append(contract.pieces["end"], layers(steps, reference, contract, mesh))
         self.cells, self.parent = steps.cut(
             cuts, max(mesh, 1), widest_cells(reference, steps, _WIDEST_CELL / (mesh + 2))
         )
@@ -77,8 +77,9 @@ class GridCloseOut:
 
     def refine(self, exposures: Sequence[Exposed]) -> bool:
         position, solution = self._position, self.solution
-        # The fair spreads lie close together, so one stands for both.
+        # One fair spread's exposure stands for both.
         judged = exposures[:2]
+        spreads = [exposures[0].spread, max(e.spread for e in exposures)][: len(judged)]
 
         def answers(mesh: int, laws: Floats) -> Floats:
             """For each spread: the two legs that the default takes away, and the CVA. Then the annuity alone."""
@@ -87,7 +88,7 @@ class GridCloseOut:
             masses = stakes.integral.masses(laws[..., 1, :, :, :])
             payoffs = np.array((*stakes.lost, *exposed)).reshape(2 + len(judged), -1)
             sums = masses.reshape(*masses.shape[:-2], -1) @ payoffs.T
-            costs = [*((1, e.spread, position.losses[1]) for e in judged), (0, ANNUITY_COST, 0)]
+            costs = [*((1, spread, position.losses[1]) for spread in spreads), (0, ANNUITY_COST, 0)]
             terms: Floats = sums[..., [*((0, 1, 2 + k) for k in range(len(judged))), (0, 1, 2)]] * costs
             return terms
 
@@ -109,22 +110,26 @@ def close_out(position: Position[Law]) -> GridCloseOut:
 
 
 def close_outs(positions: Sequence[Position[Law]]) -> list[Lost]:
-    """The first sets the level. The others differ from it by what the two coarser runs say, where errors cancel."""
-    first = GridCloseOut(positions[0], shared_steps(positions))
-    base, (mesh, _), steps = settled(first, positions[0].spread), first.solution.level, first.solution.steps
+    """The first is refined. The others differ from it by what two runs on one level say, where errors cancel."""
+    steps = shared_steps(positions)
+    first = GridCloseOut(positions[0], steps)
+    base = settled(first, positions[0].spread)
+    level = first.solution.level.within(WORK / len(positions), steps, 2)
+    unmoved_stakes = first.stakes(level.mesh)
 
-    def rough(position: Position[Law], solution: Solution, stakes: Stakes) -> Floats:
+    def rough(position: Position[Law]) -> Floats:
         """(2, 3): the values, and their corrections."""
-        masses = stakes.integral.masses(solution.extrapolated(2)[:, 1]).reshape(2, -1)
-        sums: Floats = masses @ np.array((*stakes.lost, stakes.exposed(position.spread)[0])).reshape(3, -1).T
+        same = position.contract is positions[0].contract and position.laws[0] is positions[0].laws[0]
+        stakes = Stakes(position, steps, level.mesh, unmoved_stakes.left if same else None)
+        law = Solution(Pair(position.laws, position.correlation), steps, level).extrapolated(2)
+        payoffs = np.array((*stakes.lost, stakes.exposed(position.spread)[0])).reshape(3, -1)
+        sums: Floats = stakes.integral.masses(law[:, 1]).reshape(2, -1) @ payoffs.T
         return sums
 
-    unmoved, found = rough(positions[0], first.solution, first.stakes(mesh)), [base]
+    unmoved, found = rough(positions[0]), [base]
     for position in positions[1:]:
-        solution = Solution(Pair(position.laws, position.correlation), steps, first.solution.level)
-        same = position.contract is positions[0].contract and position.laws[0] is positions[0].laws[0]
-        stakes = Stakes(position, steps, mesh, first.stakes(mesh).left if same else None)
-        change, correction = rough(position, solution, stakes) - unmoved
+        change, correction = rough(position) - unmoved
         protection, annuity, exposure = (base[:3] + change).tolist()
-        found.append(Lost(protection, annuity, exposure, max(base.error, abs(float(correction[2])))))
+        error = doubt_in_change(float(correction[2]), float(unmoved[0, 2]) - base.exposure)
+        found.append(Lost(protection, annuity, exposure, max(base.error, error)))
     return found

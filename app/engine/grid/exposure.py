@@ -7,7 +7,7 @@ import numpy as np
 from app.engine.grid import weights
 from app.engine.grid.cds_legs import Stakes
 from app.engine.grid.outlook import FINE, Outlook
-from app.engine.grid.passage import AT_END, Pair, steps_ending, steps_for
+from app.engine.grid.passage import AT_END, Pair, snapped, steps_ending, steps_for
 from app.engine.grid.refinement import MESHES, WORK, Level, Solution
 from app.engine.names.curve_law import CurveLaw
 from app.engine.names.pair import Law, Position, Profile
@@ -20,12 +20,14 @@ _RESOLVED, _TILTED = (-1.5, 3.9), (0.0, 2.0)
 # An exposure given default is a value over a small probability, so it is allowed this many times a price's error.
 # Its estimate is less sure too, and is tripled.
 _ALLOWANCE, _DOUBT = 10.0, 3.0
+_MOST_TILTED_STEPS = 100
 _AIM = _ALLOWANCE / _DOUBT
 
 
 def profile(position: Position[Law], times: Floats, confidence: float) -> Profile:
     """At rising times before maturity."""
     pair, contract = Pair(position.laws, position.correlation), position.contract
+    times = snapped(position.laws, times)
     steps = steps_for([pair], np.append(times, contract.end), pointwise=True)
     discount = contract.on_default(times, contract.pieces_at(times)).protection
     usual, shifts = _kinds_of_default(position, times)
@@ -103,7 +105,8 @@ def _given_rare_default(
     tilted: Pair, outlook: Outlook, k: int, time: Floats, goal: float, work: float
 ) -> tuple[float, float]:
     """Given where a Brownian motion ends, its drift changes nothing. So a tilt keeps the conditional law."""
-    solution = Solution(tilted, steps_for([tilted], time, pointwise=True), _first_level(tilted, 2), work)
+    steps = steps_for([tilted], time, pointwise=True, most=_MOST_TILTED_STEPS)
+    solution = Solution(tilted, steps, _first_level(tilted, 2).within(2 * work, steps, 3), work)
 
     def answers(mesh: int, laws: Floats) -> Floats:
         values: Floats = laws[..., 1, -1, AT_END, :] @ outlook.exposure(k, mesh, tilted.tilt[0])
@@ -111,4 +114,6 @@ def _given_rare_default(
 
     while solution.refine(answers, goal):
         pass
-    return answers(solution.level.mesh, solution.extrapolated()[0]).item(), solution.errors.item()
+    return answers(solution.level.mesh, solution.extrapolated()[0]).item(), solution.errors.item() * (
+        1 if solution.level.mesh > 1 else _DOUBT
+    )

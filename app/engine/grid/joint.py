@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.engine.grid import weights
-from app.engine.grid.passage import AT_END, Pair, steps_ending, steps_for
+from app.engine.grid.passage import AT_END, Pair, snapped, steps_ending, steps_for
 from app.engine.grid.refinement import Solution
 from app.engine.grid.weights import Integral
 from app.engine.names.pair import JointLaw, Law
@@ -14,11 +14,13 @@ JOINT_TOLERANCES = (1e-6, 1e-3)
 # That of a density, per year.
 _DENSITY_TOLERANCE = 1e-5
 # What capping a barrier, or flooring a hazard rate, can add to both names' default.
-_SPURIOUS = 2e-9
+_SPURIOUS = 5e-10
+# Errors of opposite sign at different times may cancel in the estimate, and not in the answer.
+_DOUBT = 2.0
 
 
 def joint_law(laws: tuple[Law, Law], correlation: float, years: Floats) -> JointLaw:
-    pair = Pair(laws, correlation)
+    pair, years = Pair(laws, correlation), snapped(laws, years)
     steps = steps_for([pair], years, pointwise=True)
     solution, ending = Solution(pair, steps), steps_ending(steps, years)
     cells, parent = steps.cut(years, 2, weights.WIDEST_CELL)
@@ -44,14 +46,14 @@ def joint_law(laws: tuple[Law, Law], correlation: float, years: Floats) -> Joint
     floor, least = weights.floor(pair, steps), np.minimum(default, survival).min(axis=1)
     # The covariance cannot be further than `least` from its true value.
     allowed = JOINT_TOLERANCES[1] * np.sqrt(default * survival).prod(axis=1)
-    goal = np.where(least > allowed, np.minimum(allowed, JOINT_TOLERANCES[0] - floor), JOINT_TOLERANCES[0] - floor)
-    goals = np.concatenate((np.maximum(goal, _SPURIOUS), _DENSITY_TOLERANCE * np.maximum(density.max(axis=1), 1)))
+    goal = np.minimum(np.where(least > allowed, 0.9 * allowed - _SPURIOUS, 1), JOINT_TOLERANCES[0] - floor) / _DOUBT
+    goals = np.concatenate((np.maximum(goal, _SPURIOUS / 4), _DENSITY_TOLERANCE * np.maximum(density.max(axis=1), 1)))
     while solution.refine(answers, goals):
         pass
 
-    law, errors = solution.extrapolated()[0], solution.errors[: len(years)]
+    law, errors = solution.extrapolated()[0], _DOUBT * solution.errors[: len(years)]
     first = np.clip(answers(0, law)[: len(years)], 0, default)
     both = np.clip((default - first).sum(axis=1), np.maximum(default.sum(axis=1) - 1, 0), default.min(axis=1))
-    covariance_error = np.minimum(errors + _SPURIOUS + (floor if floor > 1e-7 else 0), least)
+    covariance_error = np.minimum(errors + _SPURIOUS + weights.unsolved(pair, steps) / 10, least)
     alive = law[:, ending, AT_END].sum(axis=-1).T
     return JointLaw(first, alive, both, errors + floor, both - default.prod(axis=1), covariance_error)

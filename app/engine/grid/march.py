@@ -122,7 +122,7 @@ def march(settling: Floats, advection: Floats, correlation: float, first: Floats
     moves, inverted = padded(3, len(settling), WIDTH), padded(2, len(settling), WIDTH)
     alone, columns, squares = padded(2, n, 1), padded(2, n, 1), padded(5, n, n)
     masses, twice, change, turned, spare = squares[0], squares[1], squares[2], squares[3], squares[4]
-    edges = np.empty((2, len(masses)))
+    edges, resolved = np.empty((2, len(masses))), np.empty((2, len(schedule)), np.bool_)
     for i in range(n):
         for j in range(n):
             masses[i, j] = first[i, j]
@@ -141,12 +141,17 @@ def march(settling: Floats, advection: Floats, correlation: float, first: Floats
         _implicit(theta, moves, inverted, change, turned, edges)
         _add(masses, 1.0, masses, 0.5, change)
         for name in range(2):
-            # Where defaults are too rare for the mesh, the two others keep the share bounded.
-            size = 0.0
+            size, total = 0.0, _step_alone(moves[name], inverted[name], alone[name], columns[0], columns[1])
             for k in range(n):
                 size += abs(edges[name, k]) / 2
-            total = _step_alone(moves[name], inverted[name], alone[name], columns[0], columns[1])
-            scale = 0.5 / max(total, schedule[step, DEFAULTS + name] / 2, size / 3, 1e-300)
+            # Where defaults are too rare or too sudden for the mesh, the two others keep the share bounded.
+            bound = max(schedule[step, DEFAULTS + name] / 2, size / 1000, 1e-300)
+            resolved[name, step] = total > bound
             for k in range(n):
-                shares[name, step, k] = edges[name, k] * scale
+                shares[name, step, k] = edges[name, k] * (0.5 / max(total, bound))
+    # There the next share is a far better guess.
+    for name in range(2):
+        for step in range(len(schedule) - 2, -1, -1):
+            for k in range(0 if resolved[name, step] else n):
+                shares[name, step, k] = shares[name, step + 1, k]
     return shares

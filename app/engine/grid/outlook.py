@@ -13,7 +13,7 @@ from app.engine.names import line_remaining
 from app.engine.names.diffusion import diffusion
 from app.engine.names.line_law import Line
 from app.engine.names.pair import Law, Position
-from app.engine.names.remaining import STAGES, Points, before_maturity, lost_at_default, widest_cells
+from app.engine.names.remaining import STAGES, Points, layers, lost_at_default, widest_cells
 from app.engine.names.scaled import capped
 from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.elements import interpolated
@@ -39,7 +39,7 @@ class Outlook:
         wider = math.ceil(math.log(max(reach / top, 1)) / math.log(_WIDENING)) + 1
         space = diffusion(MESHES[FINE] + tuple(top * _WIDENING**k for k in range(1, wider + 1)))
         cells, _ = steps.cut(
-            np.append(contract.pieces["end"], before_maturity(steps, contract, 8)),
+            np.append(contract.pieces["end"], layers(steps, self._reference, contract, 5)),
             2,
             widest_cells(self._reference, steps, 0.06),
         )

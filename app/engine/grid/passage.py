@@ -24,8 +24,10 @@ _TERMS = 4
 #: The index of the value at a step's end, after the cubic's coefficients.
 AT_END = _TERMS
 _LEGENDRE = np.array([[1, 0, -0.5, 0, 0], [0, 1, 0, -1.5, 0], [0, 0, 1.5, 0, 0], [0, 0, 0, 2.5, 0]])
-#: Each name's chance of default before the first step.
-EARLY_DEFAULTS = 5e-7
+#: Each name's chance of default before the first step, at most. The first masses are wrong by about as much.
+EARLY_DEFAULTS = 1e-7
+# The meshes cannot resolve what a barrier does in less than this many years after a knot.
+_JUST_AFTER = 1e-6
 # For diffusion, the least θ that is stable at any correlation is 0.293, and 0.79 has several times the error. But a
 # barrier that moves this much faster than the diffusion, as around a hazard rate of 0, is stable only at 0.79.
 _USUAL_THETA, _RUSHING_THETA, _RUSHING = 0.3, 0.79, 8.0
@@ -42,12 +44,14 @@ class Pair(NamedTuple):
         return scaled.capped(np.array(barriers) / np.sqrt(t))
 
 
-def steps_for(pairs: Sequence[Pair], ends: Floats, *, pointwise: bool = False) -> Steps:
+def steps_for(pairs: Sequence[Pair], ends: Floats, *, pointwise: bool = False, most: int = scaled.MOST_STEPS) -> Steps:
     """Steps that serve all these pairs, up to the last of the rising `ends`. `pointwise` is for the law at each end."""
     narrow = any(abs(pair.correlation) > MOST_CORRELATION for pair in pairs)
     pairs = list({(pair.laws, pair.tilt): pair for pair in pairs}.values())
     laws = list({law: None for pair in pairs for law in pair.laws})
-    start = scaled.start_of(laws, ends[0] / (1e5 if narrow else 1e4 if pointwise else 50), EARLY_DEFAULTS)
+    # A distressed name's fair spread is large, and multiplies the annuity's error.
+    early = EARLY_DEFAULTS * (1 - 0.9 * max(float(law.default_probability(ends[-1:])[0]) for law in pairs[0].laws))
+    start = scaled.start_of(laws, ends[0] / (1e5 if narrow else 1e4 if pointwise else 50), early)
     stretches = scaled.stretches((knot for law in laws for knot in law.knots), start, ends)
     t = scaled.samples_of(stretches)
     (first, second), barriers = pairs[0].laws, [pair.scaled_barriers(t) for pair in pairs]
@@ -56,7 +60,14 @@ def steps_for(pairs: Sequence[Pair], ends: Floats, *, pointwise: bool = False) -
     )
     if pointwise:
         stakes = np.maximum(stakes, t / ends[ends[:-1].searchsorted(t[:, 1])][:, None])
-    return scaled.divided(stretches, np.concatenate(barriers), stakes)
+    return scaled.divided(stretches, np.concatenate(barriers), stakes, most=most)
+
+
+def snapped(laws: Sequence[Law], times: Floats) -> Floats:
+    """Times that are a rounding after a knot, moved onto it."""
+    for knot in sorted({knot for law in laws for knot in law.knots}):
+        times = np.where((knot < times) & (times < knot + _JUST_AFTER * min(knot, 1)), knot, times)
+    return times
 
 
 def steps_ending(steps: Steps, times: Floats) -> Ints:
@@ -83,7 +94,9 @@ def schedule_of(pair: Pair, steps: Steps, parts: int) -> Floats:
         schedule[DEFAULTS + name] = by_then[:, 1:] - by_then[:, :-1]
     whole = schedule.sum(axis=2)
     rushing = np.abs(whole[ADVANCE:DEFAULTS]).max(axis=0) > _RUSHING * whole[LOG_STEP]
-    schedule[THETA] = np.where(rushing, _RUSHING_THETA, _USUAL_THETA)[:, None]
+    # Near a correlation of 1, the margin of stability is too thin for the finest meshes.
+    usual = _USUAL_THETA + 0.5 * max(abs(pair.correlation) - MOST_CORRELATION, 0)
+    schedule[THETA] = np.where(rushing, _RUSHING_THETA, usual)[:, None]
     return schedule.transpose(1, 2, 0)
 
 

@@ -18,13 +18,14 @@ from app.engine.numerics.steps import Steps
 
 _TOLERANCE = 1e-6
 # The density is not smooth at the corner, so each mesh has a first element a third as long as the last one's.
+# All end at 12, so their differences cannot show that end's error. It is 5.5 deviations past the furthest barrier.
 MESHES: tuple[tuple[float, ...], ...] = (
-    (0, 0.8, 2.8, 6, 11),
-    (0, 0.3, 1.2, 2.8, 5, 7.5, 11),
-    (0, 0.1, 0.45, 1.2, 2.4, 3.9, 5.6, 7.8, 11),
-    (0, 0.035, 0.15, 0.5, 1.1, 1.9, 2.9, 4.1, 5.5, 7, 8.8, 11),
-    (0, 0.012, 0.05, 0.16, 0.4, 0.8, 1.3, 1.9, 2.6, 3.4, 4.3, 5.3, 6.4, 7.7, 9.2, 11),
-    (0, 0.004, 0.015, 0.05, 0.13, 0.28, 0.52, 0.85, 1.3, 1.8, 2.4, 3, 3.7, 4.4, 5.2, 6, 6.9, 7.8, 8.8, 9.9, 11),
+    (0, 0.8, 2.8, 6.2, 12),
+    (0, 0.3, 1.2, 2.8, 5, 7.8, 12),
+    (0, 0.1, 0.45, 1.2, 2.4, 3.9, 5.8, 8.3, 12),
+    (0, 0.035, 0.15, 0.5, 1.1, 1.9, 2.9, 4.1, 5.5, 7.1, 9.2, 12),
+    (0, 0.012, 0.05, 0.16, 0.4, 0.8, 1.3, 1.9, 2.6, 3.4, 4.3, 5.3, 6.4, 7.8, 9.6, 12),
+    (0, 0.004, 0.015, 0.05, 0.13, 0.28, 0.52, 0.85, 1.3, 1.8, 2.4, 3, 3.7, 4.4, 5.2, 6, 6.9, 7.9, 9, 10.3, 12),
 )
 # The correlations from which each mesh after the second is the first to be tried.
 _FINER_FROM = (0.75, 0.93)
@@ -45,6 +46,23 @@ class Level(NamedTuple):
     @classmethod
     def first(cls, correlation: float) -> "Level":
         return cls(1 + sum(abs(correlation) > bound for bound in _FINER_FROM), _FEWEST_PARTS)
+
+    def within(self, work: float, steps: Steps, runs: int) -> "Level":
+        """This level or, if that many runs would take more work, the best below it that does not, or the lowest."""
+        mesh, parts = self
+        while len(space_of(mesh).mesh.nodes) ** 2 * parts * (2**runs - 1) * len(steps.origins) > work:
+            if parts > _FEWEST_PARTS:
+                parts //= 2
+            elif mesh > 1:
+                mesh -= 1
+            else:
+                break
+        return Level(mesh, parts)
+
+
+def doubt_in_change(correction: float, unmoved_error: float) -> float:
+    """The error of a difference on one level: a small move changes the level's own error by a small share of it."""
+    return abs(correction) + 0.05 * abs(unmoved_error)
 
 
 def tolerance(contract: Contract) -> float:

@@ -1,6 +1,6 @@
 """Integrals over the default time, as weights on the law's coefficients."""
 
-from app.engine.grid.passage import EARLY_DEFAULTS, Pair, basis_at
+from app.engine.grid.passage import Pair, basis_at
 from app.engine.market.contracts import Contract
 from app.engine.names.pair import Law
 from app.engine.names.remaining import POINTS, WEIGHTS
@@ -9,6 +9,7 @@ from app.engine.numerics.steps import Steps
 
 #: In the root of the time since a knot: where payoffs cost nothing to find, cells are short enough to need no check.
 WIDEST_CELL = 0.06
+_LEAST_FLOOR = 1.3e-7
 
 
 def default_weights(law: Law, cells: Steps) -> Floats:
@@ -37,9 +38,12 @@ class Integral:
         return masses.reshape(*law.shape[:-3], -1, law.shape[-1])
 
 
-def floor(pair: Pair, steps: Steps, contract: Contract | None = None, spread: float = 0.0) -> float:
-    """The error that no level removes: that of the barriers, and of the defaults before the first step."""
+def unsolved(pair: Pair, steps: Steps) -> float:
+    """The chance that the grid does not follow: defaults before its first step, and after a barrier's last panel."""
     start, end = steps.edges[:1], float(steps.edges[-1])
-    early = max(float(law.default_probability(start)[0]) for law in pair.laws)
-    chance = 0.2 * early + 0.5 * max(early - 2 * EARLY_DEFAULTS, 0) + sum(law.barrier_error(end) for law in pair.laws)
-    return (chance + 2e-8) * (contract.largest_payoff(spread) if contract else 1.0)
+    return sum(float(law.default_probability(start)[0]) + law.barrier_error(end) for law in pair.laws)
+
+
+def floor(pair: Pair, steps: Steps, contract: Contract | None = None, spread: float = 0.0) -> float:
+    """The error that no level removes. It is never so small that an estimate that is low by chance falls short."""
+    return max(unsolved(pair, steps), _LEAST_FLOOR) * (contract.largest_payoff(spread) if contract else 1.0)

@@ -19,6 +19,8 @@ from app.engine.names.results import HazardNode, QuoteFit
 from app.engine.notices import Notice, Notices
 
 FIELD = "credit_curve"
+# Three seconds: times that are nearer differ by rounding.
+_SAME_YEARS = 1e-7
 
 
 class CurveFit(NamedTuple):
@@ -66,13 +68,13 @@ def _from_points(points: list[TimedPoint], market: Market) -> CurveFit:
     integral, previous, failure = 0.0, None, None
     for years, index in sorted((_years(index, point, market), index) for index, point in enumerate(points)):
         point = points[index]
-        if years <= 0:
+        if years < _SAME_YEARS:
             if not isinstance(point, SurvivalPoint):
                 matured.append(index)
             elif years < 0 or point.survival_probability != 1:
                 raise InputError((FIELD, index), "must lie after today; today's survival probability is 1")
             continue
-        if years == times[-1]:
+        if years < times[-1] + _SAME_YEARS:
             raise InputError((FIELD, index), f"repeats the time of {FIELD}[{previous}]; give each time once")
         if isinstance(point, HazardPoint):
             rate = float(point.hazard_rate)

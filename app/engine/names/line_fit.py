@@ -21,7 +21,7 @@ from app.engine.names.drift_search import Trial, best_drift
 from app.engine.names.forms import Quoted
 from app.engine.names.implied_distance import Target, implied_distance
 from app.engine.names.line_law import Line
-from app.engine.names.line_legs import legs_today
+from app.engine.names.line_legs import Ladder
 from app.engine.names.results import QuoteFit
 from app.engine.notices import Notices
 from app.engine.numerics.arrays import Floats
@@ -94,6 +94,7 @@ class _Fitter:
         for dated, contract in zip(self._quotes, self._contracts, strict=True):
             with inside("quotes", dated.position):
                 self._points.append(points_upfront(dated.quote, contract, self._loss))
+        self._ladder = Ladder(self._contracts)
         self._coupons = np.array([dated.quote.spread_bp / 1e4 for dated in self._quotes])
         self._values = np.array(self._points) / 100 * [contract.settlement_discount for contract in self._contracts]
         if self._contracts[0].riskless_annuity - self._contracts[0].rebate < 1e-3:
@@ -161,9 +162,7 @@ class _Fitter:
 
     def _par_spreads(self, distance: Floats, drift: Floats) -> tuple[Floats, Floats]:
         """The model's and the market's, (candidates, quotes) each."""
-        distances = np.fmax(distance, 0)[:, None]
-        legs = np.array([legs_today(contract.pieces, distances, drift) for contract in self._contracts])
-        protection, annuity = legs[..., 0].T
+        protection, annuity = self._ladder.legs(np.fmax(distance, 0), drift)
         annuity = annuity - [contract.rebate for contract in self._contracts]
         return self._loss * np.maximum(protection, 0) / annuity, self._coupons + self._values / annuity
 

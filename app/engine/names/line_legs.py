@@ -10,11 +10,12 @@ All values are discounted to today, and annuities are dirty.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from app.engine.market.contracts import decay_integrals
-from app.engine.numerics.arrays import Floats, Record, Records
+from app.engine.market.contracts import Contract, decay_integrals
+from app.engine.numerics.arrays import Floats, Ints, Record, Records
 from app.engine.numerics.compiled import kernel
 from app.engine.numerics.special import erfcx, exp
 
@@ -130,3 +131,41 @@ def legs_today(pieces: Records, x: Floats, m: Floats) -> Floats:
         for piece in pieces:
             add_piece(piece, 0.0, x[name], m[name], legs[name], scratch)
     return legs
+
+
+class Ladder:
+    """Contracts in order of maturity. Each is the start of the longest, and then a few pieces of its own."""
+
+    def __init__(self, contracts: Sequence[Contract]) -> None:
+        self._longest, shared = contracts[-1].pieces, []
+        # All of a piece's fields but the last, the premium still unpaid.
+        terms = self._longest.view(np.float64).reshape(len(self._longest), -1)[:, :-1]
+        for contract in contracts:
+            own = contract.pieces.view(np.float64).reshape(len(contract.pieces), -1)[: len(terms), :-1]
+            shared.append(int((own == terms[: len(own)]).all(axis=1).cumprod().sum()))
+        rests = [contract.pieces[count:] for contract, count in zip(contracts, shared, strict=True)]
+        self._rests, self._bounds = np.concatenate(rests), np.array((shared, np.cumsum([len(rest) for rest in rests])))
+
+    def legs(self, x: Floats, m: Floats) -> Floats:
+        """(2, names, contracts): both legs today."""
+        return _ladder_legs(self._longest, self._rests, self._bounds, x, m)
+
+
+@kernel
+def _ladder_legs(longest: Records, rests: Records, bounds: Ints, x: Floats, m: Floats) -> Floats:
+    """`bounds` has how many pieces each contract shares, and where its own end among the `rests`."""
+    found, so_far = np.empty((2, len(m), bounds.shape[1])), np.zeros((len(longest) + 1, 3))
+    legs, scratch = np.empty((2, 1)), np.empty((SCRATCH_ROWS, 1))
+    for name in range(len(m)):
+        distance = x[name : name + 1]
+        legs[0, 0], legs[1, 0], scratch[2, 0], so_far[0, 2] = 0.0, 0.0, 1.0, 1.0
+        for k in range(len(longest)):
+            add_piece(longest[k], 0.0, distance, m[name], legs, scratch)
+            so_far[k + 1, 0], so_far[k + 1, 1], so_far[k + 1, 2] = legs[0, 0], legs[1, 0], scratch[2, 0]
+        for contract in range(bounds.shape[1]):
+            shared = bounds[0, contract]
+            legs[0, 0], legs[1, 0], scratch[2, 0] = so_far[shared, 0], so_far[shared, 1], so_far[shared, 2]
+            for k in range(bounds[1, contract - 1] if contract else 0, bounds[1, contract]):
+                add_piece(rests[k], 0.0, distance, m[name], legs, scratch)
+            found[0, name, contract], found[1, name, contract] = legs[0, 0], legs[1, 0]
+    return found

@@ -34,15 +34,20 @@ _SLOPES = (np.vander(_WITH_END[:3], 4, increasing=True)[:, :3] * (1, 2, 3)) @ np
     np.vander(_WITH_END, 4, increasing=True)
 )[1:, :3]
 _FROM_END = -_SLOPES.sum(axis=1)
+_AFTER_KNOT = 0.003
 _SIZE = STAGES * (ORDER + 1)
 
 
-def before_maturity(steps: Steps, contract: Contract, count: int) -> Floats:
-    """Times that crowd towards maturity, where a layer of width √(T − t) forms at the barrier."""
-    edges = steps.edges.tolist()
-    last = bisect_left(edges, contract.maturity * (1 - 1e-9))
-    longest = max(later - earlier for earlier, later in pairwise(edges[max(last - 2, 0) : last + 1]))
-    return np.array([*(contract.maturity - longest * 0.25 ** (k + 0.5) for k in range(count)), contract.maturity])
+def layers(steps: Steps, law: Law, contract: Contract, count: int) -> Floats:
+    """Times that crowd towards maturity and, fewer, towards both sides of each knot: there a layer forms at the barrier."""
+    edges, times = steps.edges.tolist(), [contract.maturity]
+    for end in (contract.maturity, *(knot for knot in law.knots if edges[0] < knot < contract.maturity)):
+        last = max(bisect_left(edges, end * (1 - 1e-9)), 1)
+        longest = max(later - earlier for earlier, later in pairwise(edges[max(last - 2, 0) : last + 1]))
+        powers = range(count + 2) if end == contract.maturity else range(1, count + 1)
+        times += [end - longest * 0.25 ** (power + 0.5) for power in powers]
+        times += [end + _AFTER_KNOT * 0.08**power for power in range(count if end < contract.maturity else 0)]
+    return np.array(times)
 
 
 def widest_cells(law: Law, steps: Steps, width: float) -> Floats:

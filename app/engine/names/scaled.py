@@ -20,7 +20,7 @@ _SAMPLES = np.linspace(0, 1, 25) ** 3
 _USUAL_LOG_STEP, _USUAL_MOVE, _MOST_LOG_STEP, _MOST_MOVE = 0.3, 0.3, 2.0, 1.5
 # The defaults per unit of ln t at which steps start to get shorter than usual.
 _USUAL_STAKE = 0.25
-_MOST_STEPS = 400
+MOST_STEPS = 400
 
 
 def capped(scaled: Floats) -> Floats:
@@ -62,7 +62,7 @@ def samples_of(steps: Steps) -> Floats:
     return steps.at(_SAMPLES)
 
 
-def divided(steps: Steps, scaled: Floats, stakes: Floats, fineness: float = 1.0, most: float = _MOST_STEPS) -> Steps:
+def divided(steps: Steps, scaled: Floats, stakes: Floats, fineness: float = 1.0, most: float = MOST_STEPS) -> Steps:
     """Divide stretches so that each step's error counts about the same.
 
     At their samples, `scaled` has each name's barrier and `stakes` the defaults per unit of ln t that matter. An

@@ -49,7 +49,7 @@ def bracketed_root(
     if abs(at_other) <= tolerance:
         return other
     for _ in range(_MAX_STEPS):
-        if abs(at_latest) <= tolerance or abs(latest - other) <= 1e-15 * abs(latest):
+        if abs(at_latest) <= tolerance or abs(latest - other) <= 1e-12 * abs(latest):
             break
         point = latest - at_latest * (latest - other) / (at_latest - at_other)
         at_point = function(point)

@@ -1,4 +1,4 @@
-"""The exponential, the logarithm and the scaled error function as plain arithmetic, which the compiler can vectorise."""
+"""The exponential, the logarithm and the scaled error function as arithmetic that can be vectorised."""
 
 import math
 from typing import TypeVar

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from app.engine.names.scaled import scaled_barrier
 from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.compiled import kernel
 from app.engine.numerics.elements import ORDER
@@ -12,7 +13,7 @@ from app.engine.paths import work
 from app.engine.paths.adjustment import Estimate
 from app.engine.paths.holdings import Portfolio
 from app.engine.paths.motion import DISTANCE, GONE, STATE_ROWS, TWINS, advance, restart, shock_factors, slopes_of
-from app.engine.paths.tables import SPACE_NODES, Tables, moment, on_default, place
+from app.engine.paths.tables import EARLIEST, SPACE_NODES, Tables, moment, on_default, place
 from app.engine.paths.timeline import Timeline
 
 # Paths are counted in twins.
@@ -46,7 +47,11 @@ def exposure(
         barriers[0].copy(),
     )
     marked = np.where(np.isin(times, marks), marks.searchsorted(times), -1)
-    summed = _sum_tables(tables, references, marks, times)
+    # A straight line is right on average over its step. At one time, the tables need the true barrier's distance.
+    late = np.maximum(marks, EARLIEST)
+    true = np.array([scaled_barrier(law, late) * np.sqrt(late) for law in portfolio.references])
+    shifts = (true - [np.interp(marks, timeline.times, line) for line in barriers.T]).T.copy()
+    summed = (*_sum_tables(tables, references, marks, times), shifts)
 
     cost = work.moving(references, len(times)) + work.summing(references, len(marks))
     most = min(_SHARE * allowance.left / cost, _MOST_VALUES / len(horizons))
@@ -62,7 +67,7 @@ def exposure(
             -value - margin.own_threshold * at_calls, 0
         )
         blocks.append((gains[..., at_horizon] - gains[..., at_call] + (value - posted)) / discount)
-        if block and allowance.overdue(0.5):
+        if block and allowance.overdue(0.8):
             break
 
     claims = np.concatenate(blocks)
@@ -89,8 +94,8 @@ def _sum_tables(tables: Tables, references: int, marks: Floats, times: Floats) -
             unpaid[m, table.reference] += table.premium * on_default(table, tables.pieces, marks[m])[2]
             row = moment(table, tables.cells, marks[m], in_time, 0)
             for node in range(SPACE_NODES if row >= 0 else 0):
-                paid, lost = (table.paid_today, table.lost_today) if marks[m] <= tables.start else (0.0, 0.0)
-                for i in range(4 if marks[m] > tables.start else 0):
+                paid, lost = (table.paid_today, table.lost_today) if marks[m] <= EARLIEST else (0.0, 0.0)
+                for i in range(4 if marks[m] > EARLIEST else 0):
                     paid += in_time[0, i] * tables.values[row + i, node, 0]
                     lost += in_time[0, i] * tables.values[row + i, node, 1]
                 nodal[m, table.reference, node] += table.protection * paid + table.premium * lost
@@ -112,6 +117,7 @@ def _paths(
     nodal: Floats,
     unpaid: Floats,
     settled: Floats,
+    shifts: Floats,
     count: int,
 ) -> Floats:
     """(2, paths, twins, marks), in today's money: the value plus the flows so far, less a constant; and the value."""
@@ -131,7 +137,7 @@ def _paths(
                     if gone < math.inf:
                         flows[twin] += settled[k, j] if gone > times[k - 1] else 0.0
                     elif mark >= 0:
-                        node, total = place(state[DISTANCE + twin, j] * scale, basis, 0), 0.0
+                        node, total = place((state[DISTANCE + twin, j] + shifts[mark, j]) * scale, basis, 0), 0.0
                         for i in range(ORDER + 1):
                             total += basis[0, i] * nodal[mark, j, node + i]
                         alive, owed = alive + total, owed + unpaid[mark, j]

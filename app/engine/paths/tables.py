@@ -15,7 +15,7 @@ from app.engine.market.contracts import Contract, payoffs, piece_at
 from app.engine.names import scaled
 from app.engine.names.diffusion import diffusion
 from app.engine.names.pair import Law
-from app.engine.names.remaining import POINTS, STAGES, Points, before_maturity, lost_at_default
+from app.engine.names.remaining import POINTS, STAGES, Points, layers, lost_at_default, widest_cells
 from app.engine.numerics.arrays import Floats, Record, Records
 from app.engine.numerics.compiled import inlined_kernel
 from app.engine.numerics.dense import barycentric_weights
@@ -25,8 +25,11 @@ from app.engine.paths.holdings import Portfolio
 
 _CUTS = (0.0, 0.12, 0.5, 1.4, 3.0, 5.5, 8.5, 12.0)
 SPACE_NODES = ORDER * (len(_CUTS) - 1) + 1
-# With a cut at every knot as well, this keeps 2,000 tables within 200 MB.
-_MOST_STEPS = 45
+# These keep the tables within 200 MB: even with a cut at every knot, 2,000 tables of so many steps have fewer cells.
+_MOST_CELLS, _MOST_STEPS = 190_000, 45
+_WIDEST_CELL = 0.25
+#: Tables start by this time, which is before any horizon.
+EARLIEST = 5e-7
 _IN_TIME = tuple(np.append(POINTS, 1.0).tolist())
 _TIME_BARYCENTRIC = tuple(barycentric_weights(np.array(_IN_TIME)).tolist())
 
@@ -46,8 +49,10 @@ class Tables(NamedTuple):
     values: NDArray[np.float32]
     pieces: Records
     trades: Records
-    #: Before this time, today's values stand.
+    #: Before this time the paths' barriers are flat, and today's values stand for a loss.
     start: float
+    #: False if there was no room to follow sharp changes in a hazard rate.
+    fine: bool
 
 
 def tabulate(portfolio: Portfolio, start: float) -> Tables:
@@ -55,13 +60,20 @@ def tabulate(portfolio: Portfolio, start: float) -> Tables:
     index, longest = {key: k for k, key in enumerate(keys)}, dict[int, float]()
     for reference, contract in keys:
         longest[reference] = max(longest.get(reference, 0.0), contract.end)
-    steps = {reference: _steps(portfolio.references[reference], start, end) for reference, end in longest.items()}
-    cells = [_cells(steps[reference], contract) for reference, contract in keys]
+    steps = {
+        reference: _steps(portfolio.references[reference], min(start, EARLIEST), end)
+        for reference, end in longest.items()
+    }
+    for fine in (True, False):
+        cells = [
+            _cells(steps[reference], portfolio.references[reference], contract, fine) for reference, contract in keys
+        ]
+        if (count := sum(len(each.origins) for each in cells)) <= _MOST_CELLS:
+            break
     trades = np.array([(index[h.reference, h.contract], h.protection, h.premium) for h in portfolio.holdings], TRADE)
 
     contracts = list(dict.fromkeys(contract for _, contract in keys))
     first_piece = dict(zip(contracts, np.cumsum([0, *(len(c.pieces) for c in contracts)]).tolist(), strict=False))
-    count = sum(len(each.origins) for each in cells)
     tables, spans = np.zeros(len(keys), TABLE), np.zeros(count, CELL)
     values, cell = np.zeros((STAGES * count + len(keys), SPACE_NODES, 2), np.float32), 0
     for k, ((reference, contract), own) in enumerate(zip(keys, cells, strict=True)):
@@ -76,7 +88,7 @@ def tabulate(portfolio: Portfolio, start: float) -> Tables:
         tables[k], cell = (reference, cell, end, row, pieces, pieces + len(contract.pieces), 0, 0, paid, lost), end
     for field in ("protection", "premium"):
         tables[field] = np.bincount(trades["table"], trades[field])
-    return Tables(tables, spans, values, np.concatenate([c.pieces for c in contracts]), trades, start)
+    return Tables(tables, spans, values, np.concatenate([c.pieces for c in contracts]), trades, start, fine)
 
 
 def _steps(law: Law, start: float, end: float) -> Steps:
@@ -85,11 +97,12 @@ def _steps(law: Law, start: float, end: float) -> Steps:
     return scaled.divided(stretches, scaled.scaled_barrier(law, t)[None], t * law.default_density(t), most=_MOST_STEPS)
 
 
-def _cells(steps: Steps, contract: Contract) -> Steps:
+def _cells(steps: Steps, law: Law, contract: Contract, fine: bool) -> Steps:
     """Coupons need no cut: the premium that a default takes away is all but continuous there."""
-    cells, _ = steps.cut(np.append(before_maturity(steps, contract, 4), contract.end))
+    cuts = np.append(layers(steps, law, contract, 2 if fine else 0), contract.end)
+    cells, _ = steps.cut(cuts, widest=widest_cells(law, steps, _WIDEST_CELL) if fine else math.inf)
     count = int(cells.edges.searchsorted(contract.end * (1 - 1e-10)))
-    return Steps(cells.edges[: count + 1], cells.origins[:count])
+    return Steps(cells.edges[: count + 1].copy(), cells.origins[:count])
 
 
 @inlined_kernel

@@ -4,9 +4,9 @@ import math
 import time
 
 # Roughly, the seconds that each takes on a core of 2026.
-_NAME_SET_UP, _TABLE_SET_UP = 3e-3, 1e-3
-_STEP, _NAME_STEP, _PAIR_STEP, _LONE_STEP = 25e-9, 10e-9, 0.08e-9, 25e-9
-_TABLE, _TRADE, _REFERENCE = 90e-9, 10e-9, 25e-9
+_NAME_SET_UP, _QUOTED_PIECE, _CELL_SET_UP = 3e-3, 3e-6, 15e-6
+_STEP, _NAME_STEP, _PAIR_STEP, _LONE_STEP = 40e-9, 16e-9, 0.08e-9, 25e-9
+_TABLE, _TRADE, _REFERENCE = 100e-9, 15e-9, 40e-9
 _DEFAULT_TIME_LIMIT = 30.0
 # The shares of the time limit: for counted work, which leaves room for a slow or busy machine; and for the clock,
 # which stops a machine that is slower still.
@@ -32,8 +32,8 @@ class Allowance:
         return late
 
 
-def setting_up(names: int, tables: int) -> float:
-    return _NAME_SET_UP * names + _TABLE_SET_UP * tables
+def setting_up(names: int, quoted_pieces: float, cells: int) -> float:
+    return _NAME_SET_UP * names + _QUOTED_PIECE * quoted_pieces + _CELL_SET_UP * cells
 
 
 def drawing(steps: int) -> float:

@@ -35,7 +35,12 @@ def fair_spread(price: Price, sign: float, exposed: Callable[[float], Exposed], 
         spread = max(at.spread + step, 0.0)
         # A step much smaller than the last meets the same curvature, which foretells the next price.
         small = abs(step) < 0.02 * last_step
-        if abs(value) < _SOLVED or (small and abs(slope - last_slope) * step * step < 2 * _SOLVED * last_step):
+        # Protection is never worth less than nothing at a spread of 0, so that is rounding.
+        if (
+            abs(value) < _SOLVED
+            or (not at.spread and value < 0)
+            or (small and abs(slope - last_slope) * step * step < 2 * _SOLVED * last_step)
+        ):
             return spread, at
         last_step, last_slope, at = abs(step), slope, exposed(spread)
     return math.nan, at

@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from app.engine import limits, notices
+from app.engine import notices
 from app.engine.errors import InputError
 from app.engine.market.rates import Market
 from app.engine.names.forms import Name
@@ -22,9 +22,8 @@ from app.engine.products.deals import Basket, Resolved, Trade, resolve
 from app.engine.products.methods import method_for
 from app.engine.products.results import ImpliedCorrelation
 
-_LOWEST, _HIGHEST = limits.RANGES["correlation"]
-_SCAN_POINTS, _ZOOMS, _POLISHES = 17, 6, 3
-_NEARBY = 0.01
+_SCAN_POINTS, _ZOOMS, _POLISHES = 17, 6, 4
+_NEARBY, _FURTHEST = 0.01, 0.05
 
 
 class _Scan:
@@ -32,6 +31,7 @@ class _Scan:
 
     def __init__(self, deal: Resolved) -> None:
         self._deal, self._method = deal, method_for(deal.laws)
+        self.lowest, self.highest = self._method.correlation_range(deal)
         self.values: dict[float, FirstDefault] = {}
 
     def add(self, correlations: Iterable[float]) -> None:
@@ -41,22 +41,30 @@ class _Scan:
     def polish(self, correlation: float) -> tuple[float, float]:
         """A root of the rough prices, moved to where the accurate one is zero; and that price's error."""
         slope = (self.price(correlation + _NEARBY) - self.price(correlation - _NEARBY)) / (2 * _NEARBY)
+        last: tuple[float, float] | None = None
         for steps_left in reversed(range(_POLISHES)):
             value = self._method.first_defaults([replace(self._deal, correlation=correlation)])[0]
             price = value.default - self._deal.spread * value.annuity
-            if abs(price) < max(self._deal.tolerance / 100, value.error / 10) or abs(price) > _NEARBY * abs(slope):
+            slope = (price - last[1]) / (correlation - last[0]) if last and correlation != last[0] else slope
+            if abs(price) < max(self._deal.tolerance / 100, value.error / 10) or abs(price) > _FURTHEST * abs(slope):
                 break
             if steps_left:
-                correlation = min(max(correlation - price / slope, _LOWEST), _HIGHEST)
+                last, correlation = (
+                    (correlation, price),
+                    min(max(correlation - price / slope, self.lowest), self.highest),
+                )
         return correlation, max(value.error, abs(price))
 
     def price(self, correlation: float) -> float:
         """Past either end of the range, the price at that end."""
-        correlation = min(max(correlation, _LOWEST), _HIGHEST)
+        correlation = min(max(correlation, self.lowest), self.highest)
         if correlation not in self.values:
             self.add([correlation])
         value = self.values[correlation]
         return value.default - self._deal.spread * value.annuity
+
+    def _noise(self, correlation: float) -> float:
+        return max(self._deal.tolerance, self.values[correlation].error)
 
     def fair_spread(self, correlation: float) -> float:
         value = self.values[correlation]
@@ -69,7 +77,7 @@ class _Scan:
             best = max(range(len(tried)), key=lambda k: sign * self.fair_spread(tried[k]))
             around = tried[max(best - 1, 0) : best + 2]
             prices = [self.price(correlation) for correlation in around]
-            if zoom == _ZOOMS or len(around) < 3 or max(prices) - min(prices) < self._deal.tolerance:
+            if zoom == _ZOOMS or len(around) < 3 or max(prices) - min(prices) < self._noise(tried[best]):
                 break
             self.add(np.linspace(around[0], around[2], 8)[1:-1].tolist())
         return self.fair_spread(tried[best])
@@ -79,18 +87,17 @@ class _Scan:
 
     def roots(self) -> list[float]:
         """Where the price crosses zero, and where it only touches it, as on a plateau at the range's end."""
-        tolerance = self._deal.tolerance
 
         def sign(correlation: float) -> float:
             """A price this near zero has no sign to trust."""
             price = self.price(correlation)
-            return math.copysign(1, price) if abs(price) > tolerance / 10 else 0
+            return math.copysign(1, price) if abs(price) > self._noise(correlation) / 10 else 0
 
         runs = [list(run) for _, run in groupby(sorted(self.values), sign)]
         crossings = [(a[-1], b[0]) for a, b in pairwise(r for r in runs if sign(r[0])) if sign(a[0]) != sign(b[0])]
         touches = [run for run in runs if not sign(run[0]) and not any(a < run[0] < b for a, b in crossings)]
         roots = [
-            bracketed_root(self.price, (a, b), (self.price(a), self.price(b)), tolerance=tolerance * 1e-5)
+            bracketed_root(self.price, (a, b), (self.price(a), self.price(b)), tolerance=self._noise(a) * 1e-5)
             for a, b in crossings
         ]
         return sorted([*roots, *map(self.fairest, touches)])
@@ -102,8 +109,8 @@ def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) 
     tolerance = deal.tolerance
     scan = _Scan(deal)
     # Even in the wedge's angle, which crowds the points where the spread moves fastest.
-    angles = np.linspace(math.asin(_LOWEST), math.asin(_HIGHEST), _SCAN_POINTS)
-    scan.add([_LOWEST, _HIGHEST, *np.sin(angles[1:-1]).tolist()])
+    angles = np.linspace(math.asin(scan.lowest), math.asin(scan.highest), _SCAN_POINTS)
+    scan.add([scan.lowest, scan.highest, *np.sin(angles[1:-1]).tolist()])
     attainable = (1e4 * scan.extreme(-1), 1e4 * scan.extreme(1))
 
     roots = scan.roots() or [scan.fairest(scan.values)]
@@ -112,7 +119,7 @@ def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) 
         raise InputError(
             ("trade", "spread_bp"),
             f"no correlation makes {trade.spread_bp:g} bp fair; the attainable range is {attainable[0]:.4f} "
-            f"to {attainable[1]:.4f} bp for correlations from {_LOWEST} to {_HIGHEST}",
+            f"to {attainable[1]:.4f} bp for correlations from {scan.lowest} to {scan.highest}",
         )
 
     weak = abs(scan.price(correlation + _NEARBY) - scan.price(correlation - _NEARBY)) < 2 * tolerance
@@ -126,4 +133,4 @@ def implied_correlation(trade: Trade, names: tuple[Name, Name], market: Market) 
     if weak:
         message = "the price hardly depends on correlation here: 0.01 either way is as fair, within the tolerance"
         warnings += (Notice("weak_correlation", "correlation", message),)
-    return ImpliedCorrelation(correlation, attainable, deal.names, warnings)
+    return ImpliedCorrelation(correlation, attainable, deal.names, warnings, (scan.lowest, scan.highest))

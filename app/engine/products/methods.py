@@ -25,7 +25,10 @@ class Method(Protocol):
     def first_defaults(self, positions: Sequence[Position[Any]]) -> list[FirstDefault]: ...
 
     def rough_first_default(self, position: Position[Any]) -> FirstDefault:
-        """At a bounded cost, and smooth in the correlation, for searches."""
+        """At a bounded cost, for searches."""
+
+    def correlation_range(self, position: Position[Any]) -> tuple[float, float]:
+        """Where rough prices can be trusted."""
 
     def joint_law(self, laws: tuple[Any, Any], correlation: float, years: Floats) -> JointLaw: ...
 

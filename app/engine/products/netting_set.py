@@ -1,15 +1,17 @@
 """A netting set: many trades, collateral, and both parties' default. This is the one product that simulates."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from app.engine import limits
-from app.engine.errors import InputError
+from app.engine.errors import InputError, field_name
 from app.engine.market import units
 from app.engine.market.contracts import Contract
+from app.engine.names.forms import CurveName, Quoted
 from app.engine.names.resolution import about_off_curve, has_tenors, resolve_name
 from app.engine.names.results import PricedName
 from app.engine.notices import Notice, Notices
@@ -33,6 +35,8 @@ from app.engine.products.netting_terms import Collateral, NettingSet
 
 # A standard error of this share of the gross notional is always enough.
 _ENOUGH = 1e-7
+# The chance that a name outlives the part of its barrier that was found, above which that matters.
+_UNFOLLOWED = 1e-4
 
 
 class _Resolved(NamedTuple):
@@ -65,7 +69,10 @@ def price_netting_set(
     times, order = np.unique(np.array(horizons, dtype=np.float64), return_inverse=True)
     timeline = timeline_of(portfolio)
     tables = tabulate(portfolio, float(timeline.times[1]))
-    allowance.spend(work.setting_up(len(names), len(tables.tables)))
+    allowance.spend(work.setting_up(len(names), _quoted_pieces(netting_set), len(tables.cells)))
+    if not tables.fine:
+        message = "so many maturities on such detailed curves leave no room to follow a sharp change in a hazard rate"
+        warnings += (Notice("accuracy_not_reached", "trades", f"{message}; near one, values may be some percent off"),)
 
     # Values and then errors, of the four figures at each time.
     profile, live = np.zeros((2, 4, len(times))), times < portfolio.maturity
@@ -103,6 +110,16 @@ def price_netting_set(
         names=names,
         warnings=warnings,
     )
+
+
+def _quoted_pieces(netting_set: NettingSet) -> float:
+    """Roughly, the coupon periods and curve points of every quote that was fitted."""
+    market, names = (
+        netting_set.market,
+        [name for _, name in netting_set.named() if isinstance(name, Quoted | CurveName)],
+    )
+    years = [quote.rough_years(market) for name in names for quote in name.quotes]
+    return sum(4 * each + bisect(market.curve.times, each) for each in years)
 
 
 def _about_error(found: Adjustment, field: str, relative_error: float) -> Notices:
@@ -161,6 +178,12 @@ def _resolve(netting_set: NettingSet) -> _Resolved:
         if position not in doubted and (off := about_off_curve(name, law, path, market, contract, spread, size)):
             doubted.add(position)
             warnings += off
+    for position in (*range(parties), *used):
+        if resolved[position].law.barrier_error(longest.get(position, maturity)) > _UNFOLLOWED:
+            message = (
+                "its hazard rate changes too sharply for its barrier to be found, so the adjustments may be far off"
+            )
+            warnings.append(Notice("accuracy_not_reached", field_name(named[position][0]), message))
     kept = [*range(parties), *used]
     laws = tuple(resolved[position].law for position in kept)
     margin, correlations = _margin(netting_set.collateral), matrix[np.ix_(kept, kept)]

@@ -126,11 +126,13 @@ class ImpliedCorrelation:
     correlation: float
     """Correlation of the two firms' Brownian motions, a decimal."""
     attainable_spread_bp: tuple[float, float]
-    """The lowest and highest fair spread over all correlations, in basis points."""
+    """The lowest and highest fair spread over the correlations searched, in basis points."""
     names: tuple[PricedName, ...]
     """Both names, as priced."""
     warnings: tuple[Notice, ...]
     """Things to look at; empty if there are none."""
+    correlations_searched: tuple[float, float] = (-0.999, 0.999)
+    """The lowest and highest, as decimals. With a curve name: ±0.9, and further where prices are accurate."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from app.engine import limits
 from app.engine.market.contracts import payoffs
 from app.engine.names.line_law import Line, default_probability
 from app.engine.names.pair import FirstDefault, Position
@@ -22,6 +23,10 @@ def first_defaults(positions: Sequence[Position[Line]]) -> list[FirstDefault]:
 def rough_first_default(position: Position[Line]) -> FirstDefault:
     """Full accuracy is cheap enough for a search."""
     return _first_default(position)
+
+
+def correlation_range(position: Position[Line]) -> tuple[float, float]:
+    return limits.RANGES["correlation"]
 
 
 def _first_default(position: Position[Line]) -> FirstDefault:
