@@ -10,6 +10,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import date, timedelta
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -20,6 +21,7 @@ from app import engine
 from app.api import tasks
 from app.api.netting import NettingSetRequest
 from app.api.requests import BasketRequest, CalibrateRequest, CdsRequest
+from app.engine.market.schedule import standard_maturity
 from benchmarks import peers
 from benchmarks.book import book_rows
 from benchmarks.client import Connection, sampling
@@ -94,6 +96,21 @@ def _on_curves(report: Report, mix: Mix) -> None:
     report.time("A netting set of 100 trades on 25 names, to 1%", partial(sets, False), 15_000)
     report.time("The same with `own` and daily margin", partial(sets, True), 40_000)
 
+    def tenfold() -> float:
+        """Each trade becomes ten, which mature on different days, so that the sets need as many paths."""
+        request = mix.netting_set(100, 25) | {"relative_error": 0.03}
+        today = date.fromisoformat(request["valuation_date"])
+        parts = [
+            trade | {"id": f"{trade['id']}.{k}", "tenor": None, "maturity_date": str(maturity - timedelta(k))}
+            for trade in request["trades"]
+            for maturity in [standard_maturity(today, trade["tenor"])]
+            for k in range(10)
+        ]
+        few, many = NettingSetRequest(**request), NettingSetRequest(**request | {"trades": parts})
+        return _mean_seconds(NettingSetRequest.price, [many]) / _mean_seconds(NettingSetRequest.price, [few])
+
+    report.ratio("A netting set of 1,000 trades against 100", tenfold, 10)
+
 
 def _on_lines(report: Report, mix: Mix) -> None:
     standard = partial(mix.cds, standard=True)
@@ -153,10 +170,24 @@ def _over_http(report: Report, mix: Mix) -> None:
         ratio = statistics.median(_per_item(alone, batch) / _per_item(both, batch) for batch in batches)
         report.row("Batch throughput, two workers against one", f"{ratio:.2f}×", "≥ 1.7×", met=ratio >= 1.7)
     _large_batch(report, mix)
+    _largest_set(report, mix)
+
+
+def _largest_set(report: Report, mix: Mix) -> None:
+    with running_server(workers=1) as server:
+        request, (worker,) = mix.netting_set(2000, 200, margined=True), server.workers()
+        request["horizons_years"] = np.linspace(0.03, 7, 200).tolist()
+        with sampling(lambda: worker.memory_info().rss, 0.02) as memory:
+            seconds, _ = Connection(server).send("/v1/netting-set/price", _body(request))
+    measured = f"{seconds:.1f} s, {max(memory) / 1e6:.0f} MB"
+    report.row("The largest netting set, and its worker's memory", measured, "< 500 MB", met=max(memory) < 5e8)
 
 
 def _large_batch(report: Report, mix: Mix) -> None:
+    started = time.perf_counter()
     with running_server(workers=2) as server:
+        waited = time.perf_counter() - started
+        report.row("A second start, with two workers", f"{waited:.1f} s", "≤ 10 s", met=waited <= 10)
         connection, bystander, rest = Connection(server), Connection(server), server.memory()
         seconds, peak = {}, {}
         for count in (1000, 10_000):

@@ -54,7 +54,9 @@ class Terminal:
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[int], None]]:
         columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-        with Progress(*columns, console=self._errors, transient=True, disable=not self._errors.is_terminal) as bar:
+        # Older releases of rich print a blank line even for a bar that is disabled.
+        console = self._errors if self._errors.is_terminal else Console(quiet=True)
+        with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
             task = bar.add_task("Starting (a first run compiles for a minute)", total=total)
             yield lambda weight: bar.update(task, advance=weight, description="Pricing")
 

@@ -94,8 +94,8 @@ def schedule_of(pair: Pair, steps: Steps, parts: int) -> Floats:
         schedule[DEFAULTS + name] = by_then[:, 1:] - by_then[:, :-1]
     whole = schedule.sum(axis=2)
     rushing = np.abs(whole[ADVANCE:DEFAULTS]).max(axis=0) > _RUSHING * whole[LOG_STEP]
-    # Near a correlation of 1, the margin of stability is too thin for the finest meshes.
-    usual = _USUAL_THETA + 0.5 * max(abs(pair.correlation) - MOST_CORRELATION, 0)
+    # At a high correlation, long steps on fine meshes need a margin, or the corner starts to oscillate.
+    usual = _USUAL_THETA + 0.35 * max(abs(pair.correlation) - 0.65, 0)
     schedule[THETA] = np.where(rushing, _RUSHING_THETA, usual)[:, None]
     return schedule.transpose(1, 2, 0)
 

@@ -103,10 +103,8 @@ class Solution:
         mesh, parts = self.level
         # Fine meshes differ so little that the runs' own errors would hide it, unless those are extrapolated away.
         here, coarser = (self._extrapolated_on(k, 2 if mesh > 1 else 1)[0] for k in (mesh, mesh - 1))
-        (correction, here), coarser = (
-            answers(mesh, np.array((self.extrapolated()[1], here))),
-            answers(mesh - 1, coarser),
-        )
+        correction, here = answers(mesh, np.array((self.extrapolated()[1], here)))
+        coarser = answers(mesh - 1, coarser)
         # Past the promised correlations the density is a ridge that the meshes hardly resolve.
         doubt = 1 + 70 * max(abs(self.pair.correlation) - _PROMISED_CORRELATION, 0)
         in_time = doubt * _TIME_SAFETY * np.abs(correction).sum(axis=-1)
@@ -119,9 +117,14 @@ class Solution:
         choices = sorted(
             [(in_time[worst], Level(mesh, 2 * parts)), (in_space[worst], Level(mesh + 1, parts))], reverse=True
         )
+        # If the larger error cannot be refined, the other may be its cause; on an unresolved ridge it is not.
         for error, level in choices:
             allowed = level.mesh < len(MESHES) and level.parts <= _MOST_PARTS
-            if allowed and error > choices[0][0] / 10 and (cost := self._cost(level)) <= self._work_left:
+            if (
+                allowed
+                and (doubt == 1 or error > choices[0][0] / 10)
+                and (cost := self._cost(level)) <= self._work_left
+            ):
                 self.level, self._work_left = level, self._work_left - cost
                 return True
         return False

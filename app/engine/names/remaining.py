@@ -39,7 +39,7 @@ _SIZE = STAGES * (ORDER + 1)
 
 
 def layers(steps: Steps, law: Law, contract: Contract, count: int) -> Floats:
-    """Times that crowd towards maturity and, fewer, towards both sides of each knot: there a layer forms at the barrier."""
+    """Times that crowd towards maturity and both sides of each knot, where a layer forms at the barrier."""
     edges, times = steps.edges.tolist(), [contract.maturity]
     for end in (contract.maturity, *(knot for knot in law.knots if edges[0] < knot < contract.maturity)):
         last = max(bisect_left(edges, end * (1 - 1e-9)), 1)
