@@ -101,8 +101,16 @@ def test_a_slice_of_the_sweep(ranges):
         (Case(0.05, -0.44492, 0.05, 1.5, 0.999, 50, -0.04, 0.35873, 0.50677, True), 0),
         (Case(0.05, 0.08474, 0.05967, -0.09382, 0.999, 50, 0, 1, 0.32607, False), 0.005),
         (Case(15, -2.5, 0.05, 0, 0.999, 50, -0.04, 0.6, 1, True), 0.8),
+        (Case(0.05, -0.38933, 3.46409, -0.36858, -0.56977, 0.01, 0.00277, 0.90304, 0.67538, False), 0.5),
     ],
-    ids=["huge premium", "huge premium, basket", "twins at the barrier", "near twins", "start on an edge"],
+    ids=[
+        "huge premium",
+        "huge premium, basket",
+        "twins at the barrier",
+        "near twins",
+        "start on an edge",
+        "near underflow",
+    ],
 )
 def test_the_promised_regions_corners_need_no_warning(case, spread):
     for kind, miss in sweep.compare(case, spread).items():

@@ -114,7 +114,8 @@ def close_outs(positions: Sequence[Position[Law]]) -> list[Lost]:
     steps = shared_steps(positions)
     first = GridCloseOut(positions[0], steps)
     base = settled(first, positions[0].spread)
-    level = first.solution.level.within(WORK / len(positions), steps, 2)
+    # What remains of the contract costs about twice as much as the runs.
+    level = first.solution.level.within(WORK / 3 / len(positions), steps, 2)
     unmoved_stakes = first.stakes(level.mesh)
 
     def rough(position: Position[Law]) -> Floats:

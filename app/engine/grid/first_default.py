@@ -17,7 +17,7 @@ from app.engine.numerics.arrays import Floats
 from app.engine.numerics.steps import Steps
 
 # In tolerances: what a search aims at, and the most that it trusts. It takes about this many hard prices.
-_ROUGH, _TRUSTED, _SEARCH_PRICES = 20, 100, 12
+_ROUGH, _TRUSTED, _SEARCH_PRICES = 20, 100, 25
 _ENDS = (0.9, 0.95, 0.98, 0.999)
 
 

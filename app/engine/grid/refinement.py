@@ -32,7 +32,7 @@ _FINER_FROM = (0.75, 0.93)
 _PROMISED_CORRELATION = 0.9
 _FEWEST_PARTS, _MOST_PARTS = 2, 64
 #: In nodes times steps: about three seconds' work.
-WORK = 2.5e8
+WORK = 3.5e8
 # The estimate aims below the tolerance by this share.
 _GOAL = 0.98
 _TIME_SAFETY, _SPACE_SAFETY = 0.8, 0.4

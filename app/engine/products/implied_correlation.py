@@ -46,13 +46,11 @@ class _Scan:
             value = self._method.first_defaults([replace(self._deal, correlation=correlation)])[0]
             price = value.default - self._deal.spread * value.annuity
             slope = (price - last[1]) / (correlation - last[0]) if last and correlation != last[0] else slope
-            if abs(price) < max(self._deal.tolerance / 100, value.error / 10) or abs(price) > _FURTHEST * abs(slope):
+            solved = abs(price) < max(self._deal.tolerance / 100, value.error / 10)
+            if solved or not steps_left or value.error > self._deal.tolerance or abs(price) > _FURTHEST * abs(slope):
                 break
-            if steps_left:
-                last, correlation = (
-                    (correlation, price),
-                    min(max(correlation - price / slope, self.lowest), self.highest),
-                )
+            last = correlation, price
+            correlation = min(max(correlation - price / slope, self.lowest), self.highest)
         return correlation, max(value.error, abs(price))
 
     def price(self, correlation: float) -> float:

@@ -53,7 +53,7 @@ def _at(laws: tuple[Line, Line], correlation: float, horizon: float) -> tuple[ob
         def payoffs(nodes: Nodes, drift: float = laws[other].drift) -> Floats:
             return _afterwards(nodes.t, nodes.y, drift, horizon)
 
-        first_cost = max(1e-3 / max(default[k], 1e-290), 1)
+        first_cost = max(1e-3 / max(default[k], 1e-200), 1)
         cost = np.array((first_cost, covariance_cost if doomed is None else 1, covariance_cost * (doomed == other)))
         region = Passage(laws[k], laws[other], correlation), [Span(0, horizon, expires=True)], goal / 50 / cost.max()
         mesh = Mesh(*region, _LAYOUT)
