@@ -32,7 +32,7 @@ def main(url: str = "http://127.0.0.1:8000") -> None:
     }
     for title, terms in (("netted", {}), ("margined", {"collateral": {"margin_period_days": 14}})):
         answer = post("netting-set", **netted, **terms)
-        print(f"{title:<9} {answer['cva']:>7,.0f} ± {answer['standard_error']['cva']:,.0f}")
+        print(f"{title:<9} {round(answer['cva'], -1):>7,.0f} ± {answer['standard_error']['cva']:,.0f}")
 
 
 if __name__ == "__main__":
