@@ -10,6 +10,7 @@ from service_tests.random_requests import RandomRequests
 
 TENORS = ["3M", "6M", "1Y", "2Y", "3Y"]
 SIGNED = {"drift", "residual_bp", "points_upfront", "cash_settlement", "correlation", "default_correlation"}
+SIGNED |= {"correlations_searched"}
 SIGNED_IN_A_SET = {"risk_free", "close_out", "allocated_cva", "incremental_cva"}
 PROBABILITIES = {"default_probability", "defaults_first", "both_survive", "both_default"}
 
