@@ -33,7 +33,7 @@ class Driver:
     def __init__(self, server: Server) -> None:
         self._port = server.port
         mix, connection = Mix(seed=2), Connection(server)
-        bodies = [json.dumps(mix.cds()).encode() for _ in range(_DISTINCT)]
+        bodies = [json.dumps(mix.curve_cds()).encode() for _ in range(_DISTINCT)]
         self._requests = [encode_request(CDS, body) for body in bodies]
         self._expected = [connection.send(CDS, body)[1] for body in bodies]
         self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
