@@ -10,12 +10,13 @@ import asyncio
 import json
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from benchmarks.client import Connection, content_length, encode_request, sampling
-from benchmarks.mix import CDS, Mix
+from benchmarks.mix import CDS, Json, Mix
 from service_tests.server import Server, running_server
 
 _DISTINCT = 200
@@ -30,10 +31,10 @@ class Tally:
 
 
 class Driver:
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: Server, trade: Callable[[], Json]) -> None:
         self._port = server.port
-        mix, connection = Mix(seed=2), Connection(server)
-        bodies = [json.dumps(mix.curve_cds()).encode() for _ in range(_DISTINCT)]
+        connection = Connection(server)
+        bodies = [json.dumps(trade()).encode() for _ in range(_DISTINCT)]
         self._requests = [encode_request(CDS, body) for body in bodies]
         self._expected = [connection.send(CDS, body)[1] for body in bodies]
         self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
@@ -88,10 +89,10 @@ def _milliseconds(seconds: list[float], percentile: float) -> str:
     return f"{np.percentile(seconds, percentile) * 1e3:.0f}" if seconds else "–"
 
 
-async def _run(server: Server, workers: int, seconds: float) -> bool:
-    driver = Driver(server)
+async def _run(server: Server, trade: Callable[[], Json], workers: int, seconds: float) -> bool:
+    driver = Driver(server, trade)
     capacity = await driver.capacity(4 * workers, seconds / 3)
-    print(f"Capacity with {workers} worker(s): {capacity:.0f} prices/s; {server.memory() / 1e6:.0f} MB\n")
+    print(f"\n{trade.__name__}, {workers} worker(s): {capacity:.0f} prices/s; {server.memory() / 1e6:.0f} MB\n")
     print("| Load | Sent | Answered/s | p50, p99 (ms) | Refused | Their p50, p99 (ms) | Wrong | Lost | MB by thirds |")
     print("|---|---|---|---|---|---|---|---|---|")
     sound = True
@@ -118,7 +119,12 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=1, help="leave a core for the server and this client")
     options = parser.parse_args()
     with running_server(workers=options.workers) as server:
-        raise SystemExit(not asyncio.run(_run(server, options.workers, options.seconds)))
+        mix = Mix(seed=2)
+        # Curve trades fill the workers. Continuous ones are so quick that they fill the HTTP process.
+        runs = [
+            asyncio.run(_run(server, trade, options.workers, options.seconds)) for trade in (mix.curve_cds, mix.cds)
+        ]
+    raise SystemExit(not all(runs))
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def create_app(settings: Settings, admission: Admission) -> FastAPI:
         redirect_slashes=False,
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    app.state.settings, app.state.pool = settings, pool
+    app.state.settings, app.state.pool, app.state.admission = settings, pool, admission
     app.state.keys = Keys(key.get_secret_value() for key in settings.api_keys)
     app.include_router(pricing_routes())
     app.include_router(book_routes.router)

@@ -9,7 +9,7 @@ from starlette.requests import ClientDisconnect
 from app.api import problems, tasks
 from app.api.problems import ProblemError
 from app.api.tasks import Answer
-from app.runtime.errors import RefusedError, StoppingError
+from app.runtime.errors import OverloadedError, RefusedError, StoppingError
 
 #: What `error_response` handles. Anything else is a bug.
 EXPECTED_ERRORS = (ProblemError, RefusedError, HTTPException, ClientDisconnect)
@@ -28,13 +28,15 @@ def problem_response(code: str) -> Response:
     return respond(tasks.failure(ProblemError(code)))
 
 
-async def error_response(_: Request, error: Exception) -> Response:
+async def error_response(request: Request, error: Exception) -> Response:
     if isinstance(error, ClientDisconnect):
         return Response(status_code=_CLIENT_GONE)
     if isinstance(error, HTTPException):
         response = problem_response("method_not_allowed" if error.status_code == 405 else "not_found")
         response.headers.update(error.headers or {})
         return response
+    if isinstance(error, OverloadedError):
+        await request.app.state.admission.turn_to_refuse()
     response = respond(tasks.failure(error))
     if isinstance(error, StoppingError):
         response.headers["Connection"] = "close"

@@ -1,5 +1,6 @@
 """What the service takes on: bounds on requests, on batches, and on the bodies and answers held in memory."""
 
+import asyncio
 from collections.abc import Callable
 
 from app.runtime.errors import OverloadedError, StoppingError
@@ -15,6 +16,16 @@ class Admission:
         #: Free places, by whether they are for batches.
         self.places = {False: max_requests, True: max_batches}
         self.held_bytes = 0
+        self._refusing = asyncio.Lock()
+
+    async def turn_to_refuse(self) -> None:
+        """One refusal goes per pass of the event loop.
+
+        Handing a worker its next task takes a few passes. If each pass answered every client that had tried again,
+        a flood would leave the workers idle.
+        """
+        async with self._refusing:
+            await asyncio.sleep(0)
 
 
 class Ticket:

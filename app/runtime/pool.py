@@ -8,19 +8,17 @@ idle workers after five minutes and starts a replacement only inside the next re
 import asyncio
 import logging
 import os
-import pickle
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self, TypeVar, TypeVarTuple
 
 from app.runtime.cpu_quota import usable_cpus
 from app.runtime.errors import OverdueError, OverloadedError, RefusedError, WorkerLostError
-from app.runtime.worker import KEEP_HEAP, LENGTH, ONE_THREAD, TIME_LIMIT_VARIABLE
+from app.runtime.handle import Calls, Handle
+from app.runtime.worker import TURN_SECONDS
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
-Calls = Sequence[tuple[Any, ...]]
 
 _log = logging.getLogger("twoname")
 # Enough to compile every kernel on a slow machine.
@@ -28,55 +26,6 @@ START_SECONDS = 900
 _RETRY_START_SECONDS = 1
 # A task whose caller has gone may run this much longer, since most end sooner than a new worker starts.
 _ABANDONED_SECONDS = 0.5
-
-
-class _Worker:
-    def __init__(self, process: asyncio.subprocess.Process) -> None:
-        self.process = process
-        self.alive = True
-        self._length: int | None = None
-
-    @classmethod
-    async def spawn(cls, time_limit: float) -> Self:
-        # The worker imports from where this process does, and never from its own working directory.
-        own = {"PYTHONPATH": os.pathsep.join(sys.path), TIME_LIMIT_VARIABLE: repr(time_limit)}
-        command = (sys.executable, "-P", "-c", "from app.runtime.worker import main; main()", str(os.getpid()))
-        process = await asyncio.create_subprocess_exec(
-            *command,
-            stdin=asyncio.subprocess.PIPE,
-            stdout=asyncio.subprocess.PIPE,
-            env=KEEP_HEAP | dict(os.environ) | ONE_THREAD | own,
-            # So that Ctrl-C reaches the server alone, and accepted requests can finish.
-            start_new_session=True,
-        )
-        return cls(process)
-
-    def send(self, function: Callable[..., Any], calls: Calls) -> None:
-        assert self.process.stdin
-        message = pickle.dumps((function, calls), pickle.HIGHEST_PROTOCOL)
-        # A dead worker shows in `receive`. uvloop raises RuntimeError on writing to a pipe that has closed.
-        with suppress(OSError, RuntimeError):
-            self.process.stdin.write(LENGTH.pack(len(message)) + message)
-
-    async def receive(self) -> tuple[Any, bool]:
-        """The next result, and whether another follows. If cancelled, calling it again goes on where it stopped."""
-        results = self.process.stdout
-        assert results
-        try:
-            if self._length is None:
-                (self._length,) = LENGTH.unpack(await results.readexactly(LENGTH.size))
-            message = await results.readexactly(self._length)
-        except (asyncio.IncompleteReadError, OSError):
-            self.kill()
-            raise WorkerLostError from None
-        self._length = None
-        result, more = pickle.loads(message)
-        return result, more
-
-    def kill(self) -> None:
-        self.alive = False
-        with suppress(ProcessLookupError):
-            self.process.kill()
 
 
 class Pool:
@@ -91,7 +40,7 @@ class Pool:
         self._processors = usable_cpus()
         # Starting is all computation, so more at once would only make each of them later.
         self._starting = asyncio.Semaphore(self._processors)
-        self._idle: asyncio.Queue[_Worker] = asyncio.Queue()
+        self._idle: asyncio.Queue[Handle] = asyncio.Queue()
         self._keepers: list[asyncio.Task[None]] = []
         self._abandoned: set[asyncio.Task[None]] = set()
 
@@ -153,19 +102,19 @@ class Pool:
         self._keepers.append(asyncio.create_task(self._keep(await self._start())))
         await asyncio.sleep(0)
 
-    async def _start(self) -> _Worker:
+    async def _start(self) -> Handle:
         async with self._starting:
-            worker = await _Worker.spawn(self._time_limit)
+            worker = await Handle.spawn(self._time_limit)
             try:
-                worker.send(self._warm_up, [()])
-                await asyncio.wait_for(worker.receive(), START_SECONDS)
+                worker.start_turn(self._warm_up, [()], [])
+                await asyncio.wait_for(worker.turn_over(), START_SECONDS)
             except BaseException:
                 worker.kill()
-                await worker.process.wait()
+                await worker.exit_code()
                 raise
             return worker
 
-    async def _keep(self, worker: _Worker | None) -> None:
+    async def _keep(self, worker: Handle | None) -> None:
         """Keep one place in the pool filled until cancelled."""
         while True:
             while worker is None:
@@ -177,16 +126,16 @@ class Pool:
             self.warm += 1
             self._idle.put_nowait(worker)
             try:
-                code = await worker.process.wait()
+                code = await worker.exit_code()
             finally:
                 self.warm -= 1
                 worker.kill()
-                await worker.process.wait()
-            _log.warning("replacing a worker", extra={"fields": {"pid": worker.process.pid, "exit_code": code}})
+                await worker.exit_code()
+            _log.warning("replacing a worker", extra={"fields": {"pid": worker.pid, "exit_code": code}})
             self.on_restart()
             worker = None
 
-    async def _acquire(self, seconds: float | None, *, probe: bool) -> _Worker:
+    async def _acquire(self, seconds: float | None, *, probe: bool) -> Handle:
         """With `probe`, make sure that the worker answers: what killed one may have killed others."""
         if not probe and not self.waiting and not self._idle.empty() and (worker := self._idle.get_nowait()).alive:
             return worker
@@ -203,10 +152,10 @@ class Pool:
             self.waiting -= 1
 
     @staticmethod
-    async def _answers(worker: _Worker) -> bool:
+    async def _answers(worker: Handle) -> bool:
         try:
-            worker.send(os.getpid, [()])
-            await worker.receive()
+            worker.start_turn(os.getpid, [()], [])
+            await worker.turn_over()
         except WorkerLostError:
             return False
         except asyncio.CancelledError:
@@ -214,29 +163,28 @@ class Pool:
             raise
         return True
 
-    async def _call(self, worker: _Worker, function: Callable[..., Any], calls: Calls, results: list[Any]) -> None:
-        worker.send(function, calls)
+    async def _call(self, worker: Handle, function: Callable[..., Any], calls: Calls, results: list[Any]) -> None:
+        worker.start_turn(function, calls, results)
         try:
-            await self._collect(worker, self._time_limit, results)
+            # The last call of a turn starts within TURN_SECONDS.
+            await self._finish(worker, self._time_limit + TURN_SECONDS)
         except asyncio.CancelledError:
             task = asyncio.create_task(self._discard_results(worker))
             self._abandoned.add(task)
             task.add_done_callback(self._abandoned.discard)
             raise
 
-    async def _collect(self, worker: _Worker, seconds: float, results: list[Any]) -> None:
-        """Add the worker's results to the list and free it; kill it if one of them takes too long."""
-        more = True
-        while more:
-            try:
-                async with asyncio.timeout(seconds):
-                    result, more = await worker.receive()
-            except TimeoutError:
+    async def _finish(self, worker: Handle, seconds: float) -> None:
+        """Free the worker when its turn is over, or kill it if that takes too long."""
+        try:
+            async with asyncio.timeout(seconds):
+                await worker.turn_over()
+        except TimeoutError:
+            if not worker.finished:
                 worker.kill()
                 raise OverdueError from None
-            results.append(result)
         self._idle.put_nowait(worker)
 
-    async def _discard_results(self, worker: _Worker) -> None:
+    async def _discard_results(self, worker: Handle) -> None:
         with suppress(RefusedError):
-            await self._collect(worker, _ABANDONED_SECONDS, [])
+            await self._finish(worker, _ABANDONED_SECONDS)

@@ -27,8 +27,8 @@ ONE_THREAD = dict.fromkeys(
 KEEP_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(8 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20)}
 DEFAULT_TIME_LIMIT = 30.0
 TIME_LIMIT_VARIABLE = "_TWONAME_WORKER_TIME_LIMIT"
-# After this long no further call of a message is started, so that other requests get their turn.
-_TURN_SECONDS = 0.04
+#: After this long no further call of a message is started, so that other requests get their turn.
+TURN_SECONDS = 0.04
 
 
 def time_limit() -> float:
@@ -44,7 +44,7 @@ def _exit_with(parent: int) -> None:
 
 
 def _take_turn(results: BinaryIO, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> None:
-    deadline = time.monotonic() + _TURN_SECONDS
+    deadline = time.monotonic() + TURN_SECONDS
     for count, arguments in enumerate(calls, 1):
         result = function(*arguments)
         more = count < len(calls) and time.monotonic() < deadline

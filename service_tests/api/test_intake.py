@@ -96,3 +96,24 @@ def test_added_middleware_sees_every_pricing_route():
 
     asyncio.run(call_each())
     assert seen == [(path, 401) for path in paths]
+
+
+def test_a_flood_of_refusals_leaves_the_event_loop_to_other_work():
+    app, refused_in = create_app(Settings(), Admission(max_requests=0, max_batches=1)), []
+
+    async def flood():
+        passes = 0
+
+        async def call(client):
+            assert (await client.post(PRICE, json={})).status_code == 503
+            refused_in.append(passes)
+
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://twoname") as client:
+            calls = asyncio.gather(*(call(client) for _ in range(50)))
+            while not calls.done():
+                passes += 1
+                await asyncio.sleep(0)
+            await calls
+
+    asyncio.run(flood())
+    assert len(set(refused_in)) == 50
