@@ -110,10 +110,12 @@ def _optional_fields(kind: type) -> tuple[str, ...]:
 def _plain(value: object) -> object:
     if isinstance(value, date):
         return value.isoformat()
-    fields = vars(value)
+    fields = vars(value).copy()
     kind: type = type(value)
-    absent = [name for name in _optional_fields(kind) if fields[name] is None]
-    return {name: item for name, item in fields.items() if name not in absent} if absent else fields
+    for name in _optional_fields(kind):
+        if fields[name] is None:
+            del fields[name]
+    return fields
 
 
 _encoder = json.JSONEncoder(default=_plain, allow_nan=False, check_circular=False, separators=(",", ":"))

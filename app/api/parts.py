@@ -30,7 +30,10 @@ class Trade(Model):
 
     def to_engine(self, *path: str | int) -> engine.Trade:
         with inside(*path or ("trade",)):
-            return engine.Trade(**{field: getattr(self, field) for field in Trade.model_fields})
+            return engine.Trade(**{field: getattr(self, field) for field in _TRADE_FIELDS})
+
+
+_TRADE_FIELDS = tuple(Trade.model_fields)
 
 
 class CurvePoint(Model):

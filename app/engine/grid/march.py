@@ -14,7 +14,7 @@ than either, and the caller multiplies it by the curve's own density.
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import kernel
+from app.engine.numerics.compiled import in_place_kernel, kernel
 from app.engine.numerics.elements import ORDER, invert, multiply, solve
 from app.engine.numerics.lanes import WIDTH, load, padded, plus, store, transpose, zeros
 
@@ -30,7 +30,7 @@ def _add(out: Floats, a: float, x: Floats, b: float, y: Floats) -> None:
         store(out, 0, k, plus(plus(zeros(), a, load(x, 0, k)), b, load(y, 0, k)))
 
 
-@kernel
+@in_place_kernel
 def _change(
     moves: Floats, advection: Floats, x: Floats, kept: float, turned: Floats, spare: Floats, out: Floats
 ) -> None:
@@ -44,7 +44,7 @@ def _change(
     multiply(moves[0], x, 1.0, out)
 
 
-@kernel
+@in_place_kernel
 def _implicit(theta: float, moves: Floats, inverted: Floats, x: Floats, turned: Floats, edges: Floats) -> None:
     """Apply (I − θA₂)⁻¹(I − θA₁)⁻¹ to the living, in place, and leave their transpose too.
 
@@ -72,7 +72,7 @@ def _implicit(theta: float, moves: Floats, inverted: Floats, x: Floats, turned: 
     edges[0, 0] = edges[1, 0]
 
 
-@kernel
+@in_place_kernel
 def _step_alone(moves: Floats, inverted: Floats, masses: Floats, guess: Floats, twice: Floats) -> float:
     """The same step for one name, whose masses are a column. Returns its defaults."""
     masses[0, 0] = 0.0
@@ -86,7 +86,7 @@ def _step_alone(moves: Floats, inverted: Floats, masses: Floats, guess: Floats, 
     return float(masses[0, 0])
 
 
-@kernel
+@in_place_kernel
 def _prepare(settling: Floats, advection: Floats, step: Floats, name: int, moves: Floats, inverted: Floats) -> None:
     """One name's matrix A over a step, and I − θA ready for solving."""
     log_step, advance, theta = step[LOG_STEP], step[ADVANCE + name], step[THETA]

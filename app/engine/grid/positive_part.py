@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import inlined_kernel, kernel
+from app.engine.numerics.compiled import in_place_kernel, inlined_kernel, kernel
 from app.engine.numerics.elements import NODES, ORDER, WEIGHTS, fill_basis
 
 
@@ -31,8 +31,8 @@ def _zero(values: Floats, node: int, basis: Floats) -> float:
     return float(latest)
 
 
-@inlined_kernel
-def _add_parts(values: Floats, annuity: Floats, length: float, per_mass: Floats, basis: Floats, out: Floats) -> None:
+@in_place_kernel
+def _add_parts(values: Floats, annuity: Floats, length: float, basis: Floats, out: Floats) -> None:
     """For an element in which V changes sign: lay its rule over each positive part, and share that among its nodes."""
     start = 0.0
     for node in range(ORDER + 1):
@@ -44,7 +44,7 @@ def _add_parts(values: Floats, annuity: Floats, length: float, per_mass: Floats,
             for k in range(ORDER + 1):
                 paid += basis[0, k] * annuity[k]
             for k in range(ORDER + 1):
-                share = length * (end - start) * WEIGHTS[j] * basis[0, k] * per_mass[k]
+                share = length * (end - start) * WEIGHTS[j] * basis[0, k]
                 out[0, k] += share * value
                 out[1, k] += share * paid
         start = end
@@ -56,17 +56,10 @@ def positive_part(legs: Floats, spread: float, sign: float, cuts: Floats, weight
 
     `legs` is (rows, 2, nodes).
     """
-    out, per_mass, own = (
-        np.zeros((2, len(legs), legs.shape[2])),
-        np.empty((len(cuts) - 1, ORDER + 1)),
-        np.empty((2, ORDER + 1)),
-    )
+    out, per_mass, own = np.zeros((2, len(legs), legs.shape[2])), 1 / weights, np.empty((2, ORDER + 1))
     values, annuity, basis = np.empty(ORDER + 1), np.empty(ORDER + 1), np.empty((1, ORDER + 1))
-    for e in range(len(per_mass)):
-        for k in range(ORDER + 1):
-            per_mass[e, k] = 1 / weights[ORDER * e + k]
     for row in range(len(legs)):
-        for e in range(len(per_mass)):
+        for e in range(len(cuts) - 1):
             at, length, positive = ORDER * e, cuts[e + 1] - cuts[e], 0
             for k in range(ORDER + 1):
                 annuity[k] = legs[row, 1, at + k]
@@ -75,11 +68,11 @@ def positive_part(legs: Floats, spread: float, sign: float, cuts: Floats, weight
             if not positive:
                 continue
             for k in range(ORDER + 1):
-                share = length * WEIGHTS[k] * per_mass[e, k] if positive == ORDER + 1 else 0.0
+                share = length * WEIGHTS[k] if positive == ORDER + 1 else 0.0
                 own[0, k], own[1, k] = share * values[k], share * annuity[k]
             if positive <= ORDER:
-                _add_parts(values, annuity, length, per_mass[e], basis, own)
+                _add_parts(values, annuity, length, basis, own)
             for k in range(ORDER + 1):
-                out[0, row, at + k] += own[0, k]
-                out[1, row, at + k] += own[1, k]
+                out[0, row, at + k] += own[0, k] * per_mass[at + k]
+                out[1, row, at + k] += own[1, k] * per_mass[at + k]
     return out

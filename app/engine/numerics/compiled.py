@@ -36,9 +36,9 @@ def _stamp(function: Callable[..., Any]) -> str:
     return _stamps[module]
 
 
-def _compiled(function: Function, *liberties: str, inline: bool = False) -> Function:
+def _compiled(function: Function, *liberties: str, inline: bool = False, counted: bool = True) -> Function:
     options = {"error_model": "numpy", "fastmath": {"contract", *liberties}, "no_cfunc_wrapper": True}
-    compiled = numba.njit(function, nogil=True, forceinline=inline, **options)
+    compiled = numba.njit(function, nogil=True, forceinline=inline, _nrt=counted, **options)
     kernel_cache.attach(compiled, _stamp(function))
     return cast(Function, compiled)
 
@@ -51,6 +51,11 @@ def kernel(function: Function) -> Function:
 def inlined_kernel(function: Function) -> Function:
     """For a formula inside a loop: a call there would stop the loop from being vectorised."""
     return _compiled(function, inline=True)
+
+
+def in_place_kernel(function: Function) -> Function:
+    """For one that makes no array. Its slices are then not reference-counted, which costs more than a short loop."""
+    return _compiled(function, counted=False)
 
 
 def summing_kernel(function: Function) -> Function:

@@ -11,7 +11,7 @@ import numpy as np
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.compiled import inlined_kernel, kernel
 from app.engine.numerics.dense import barycentric_weights
-from app.engine.numerics.lanes import WIDTH, Lanes, load, plus, seven_rows, store, zeros
+from app.engine.numerics.lanes import WIDTH, Lanes, entry, load, plus, seven_rows, store, zeros
 from app.engine.numerics.lobatto import lobatto
 
 ORDER = 6
@@ -56,7 +56,7 @@ def derivative() -> Floats:
 @inlined_kernel
 def _times(total: Lanes, blocks: Floats, row: int, x: tuple[Lanes, ...]) -> Lanes:
     for j in range(ORDER + 1):
-        total = plus(total, blocks[row, j], x[j])
+        total = plus(total, entry(blocks, row, j), x[j])
     return total
 
 
@@ -100,7 +100,7 @@ def solve(inverted: Floats, x: Floats) -> None:
         for k in range(0, x.shape[1], WIDTH):
             total = load(x, ORDER * e, k)
             for j in range(1, ORDER + 1):
-                total = plus(total, -inverted[WIDTH * e, j], load(x, ORDER * e + j, k))
+                total = plus(total, -entry(inverted, WIDTH * e, j), load(x, ORDER * e + j, k))
             store(x, ORDER * e, k, total)
     for e in range(len(inverted) // WIDTH):
         for k in range(0, x.shape[1], WIDTH):

@@ -59,6 +59,17 @@ def store(typing: Any, matrix: Any, row: Any, column: Any, value: Any) -> Any:
 
 
 @intrinsic
+def entry(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """matrix[row, column], for eight columns. With the width known, nearby entries need no address of their own."""
+
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, (_, i, j) = context.make_array(matrix)(context, builder, arguments[0]).data, arguments
+        return builder.load(builder.gep(data, [builder.add(builder.mul(i, i.type(WIDTH)), j)], inbounds=True))
+
+    return types.float64(matrix, types.intp, types.intp), code
+
+
+@intrinsic
 def zeros(typing: Any) -> Any:
     return _lanes(), lambda *_: ir.Constant(_VECTOR, [0.0] * WIDTH)
 
