@@ -58,12 +58,16 @@ class Handle(asyncio.SubprocessProtocol):
             raise WorkerLostError
 
     def kill(self) -> None:
-        """No further result is taken in."""
+        # Signalling a process that has ended would reap it behind asyncio's back.
+        if self.alive:
+            self._give_up()
+            with suppress(ProcessLookupError):
+                self._transport.kill()
+
+    def _give_up(self) -> None:
         self.alive, self._results = False, []
         self._unread.clear()
         self._settled.set()
-        with suppress(ProcessLookupError):
-            self._transport.kill()
 
     async def exit_code(self) -> int | None:
         await self._exited.wait()
@@ -88,8 +92,9 @@ class Handle(asyncio.SubprocessProtocol):
                 self._settled.set()
 
     def pipe_connection_lost(self, fd: int, exc: Exception | None) -> None:
+        # A worker holds that pipe until it exits.
         if fd == _STDOUT:
-            self.kill()
+            self._give_up()
 
     def connection_lost(self, exc: Exception | None) -> None:
         """The process has exited, and all that it wrote has been read."""
