@@ -191,6 +191,14 @@ def test_a_loss_that_is_too_rare_to_be_seen_is_not_called_certain():
     assert 0 < answer.standard_error.cva <= 1e-7 * 3e7
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_nor_is_one_that_another_default_nearly_always_forestalls(seed):
+    party, references = replace(name(3.3, 0), label="Party"), [replace(name(3, 0), label="A")]
+    each = trade(1, "A", tenor="5Y")
+    answer = price(netted([each], party, 0.999, references), 0.1, seed=seed)
+    assert abs(answer.cva - engine.price_cds(alone(each, party, 0.999, references)).cva) < 3 * answer.standard_error.cva
+
+
 def test_work_that_ends_first_gives_the_error_reached_and_a_warning():
     answer = price(netted(), 0.001, time_limit=0.2)
     assert [(notice.code, notice.field) for notice in answer.warnings] == [

@@ -76,7 +76,11 @@ class Adjustment:
 
         self._by_trade = np.zeros((0 if defaulter else len(tables.trades), 2, 3))
         self._by_time, self._weights = np.zeros((len(horizons) + 1, 3)), np.full(2, 1e-300)
-        self._paths, self._squares = 0, 0.0
+        # Over the paths that leave a claim: the sums of w·claim² and of w.
+        self._paths, self._claims = 0, np.zeros(2)
+        covered = not self._margin.period and not self._margin.threshold
+        amounts = np.abs(tables.tables["protection"]) + portfolio.maturity * np.abs(tables.tables["premium"])
+        self._largest_claim = 0.0 if covered else float(amounts.sum())
         self.value = self.error = 0.0
 
     def add_block(self) -> None:
@@ -90,13 +94,16 @@ class Adjustment:
         bucket = self._horizons.searchsorted(t)
         for k, values in enumerate((loss, w * loss, loss * loss)):
             self._by_time[:, k] += np.bincount(bucket, values, len(self._by_time))
-        self._squares += float(square.sum())
+        self._claims += square.sum(), w[square > 0].sum()
         self._weights += w.sum(), (w * w).sum()
         self._paths += self._size
 
         self.value, error = map(float, self._estimate(self._by_time.sum(axis=0)))
-        # A rare loss may not have shown yet, so one more is allowed for, as large as the claim usually is.
-        self.error = math.hypot(error, self._scale * math.sqrt(self._squares / self._weights[0]) / self._paths)
+        # A rare loss may not have shown yet, so one more is allowed for, as large as a claim usually is. There may
+        # have been no claim at all, if another name has always defaulted first.
+        squares, weight = self._claims.tolist()
+        claim = math.sqrt(squares / weight) if weight else self._largest_claim
+        self.error = math.hypot(error, self._scale * claim / self._paths)
 
     def within(self, relative_error: float, enough: float) -> bool:
         return self.error <= max(relative_error * self.value, enough)
