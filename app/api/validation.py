@@ -92,7 +92,9 @@ def _message(model: type[BaseModel], fault: ErrorDetails) -> str:
         return f"must hold {'exactly 2' if name == 'names' else bound} entries; found {len(found)}"
     if kind in ("greater_than_equal", "less_than_equal") and allowed:
         value = float(found)
-        percent = name in _DECIMALS and abs(value) > 0.5 and RANGES[name][0] <= value / 100 <= RANGES[name][1]
+        low, high = RANGES[name]
+        # Just past the end of its range, a decimal is no percentage.
+        percent = name in _DECIMALS and abs(value) > max(0.5, 1.01 * min(high, 1)) and low <= value / 100 <= high
         hint = f". It is a decimal: {value:g}% is {value / 100:g}" if percent else ""
         return f"must be{allowed}; found {value:.10g}{hint}"
     return fault["msg"].replace("Input should", "must").replace("String should", "must")

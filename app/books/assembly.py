@@ -71,6 +71,8 @@ def _point(points: Sequence[Point], index: int | None) -> str:
 
 def _by_term(message: str, curve: Curve) -> str:
     terms = [f"the {next(iter(point.values.values()))} quote" for point in curve.points]
+    # Where the message gives the term already, the field goes.
+    message = re.sub(r"(?<= quote), credit_curve\[[0-9]+\],?", "", message)
     return re.sub(r"credit_curve\[([0-9]+)\]", lambda found: "".join(terms[int(found[1]) :][:1]), message)
 
 

@@ -29,7 +29,8 @@ class BookWarning:
     """Something about a figure that deserves a look."""
 
     code: str
-    """A code of the pricing routes, or tenor_left_out, small_notional, small_coupon, stray_row or stray_agreement."""
+    """A code of the pricing routes, or tenor_left_out, small_notional, large_notional, small_coupon, small_amount,
+    unused_column, stray_row or stray_agreement."""
     message: str
     """What was noticed, and where."""
 
@@ -72,7 +73,16 @@ class Curve:
     tier: str = ""
     #: Tenors whose cells were empty.
     left_out: list[str] = field(default_factory=list)
+    warnings: list[BookWarning] = field(default_factory=list)
     error: str | None = None
+
+
+class Remark(NamedTuple):
+    """A cell of a trade's row that is only checked: a tier, a date, a rival reference, an agreement or its term."""
+
+    kind: str
+    text: str
+    column: str
 
 
 @dataclass(kw_only=True)
@@ -89,13 +99,14 @@ class Trade:
     correlation: float | None = None
     currency: str = ""
     nets: bool = True
-    #: Its seniority, and its trade and effective dates, each with its place. They are only checked.
-    tier: tuple[str, str] | None = None
-    starts: list[tuple[date, str]] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
     #: Whether the row is too damaged to show whose trade it is.
     stray: bool = False
     warnings: list[BookWarning] = field(default_factory=list)
     error: str | None = None
+
+    def remarks_on(self, *kinds: str) -> list[Remark]:
+        return [remark for remark in self.remarks if remark.kind in kinds]
 
 
 @dataclass(kw_only=True)
@@ -107,6 +118,7 @@ class Agreement:
     #: The contract's `collateral`.
     collateral: Json | None = None
     currency: str = ""
+    warnings: list[BookWarning] = field(default_factory=list)
     error: str | None = None
 
 

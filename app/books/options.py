@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 NAMES = ("date", "rate", "correlation", "own", "spread_unit", "risk")
 _FLAGS = dict.fromkeys(("true", "1", "yes", "on"), True) | dict.fromkeys(("false", "0", "no", "off"), False)
-_LARGEST_BARE_RATE = 0.2
+_LARGEST_BARE_RATE, _LARGEST_CORRELATION = 0.2, 0.999
 
 
 def read_options(given: Mapping[str, str]) -> Options:
@@ -66,8 +66,8 @@ def _rate(text: str) -> float:
 
 def _correlation(text: str) -> float:
     correlation = _decimal(text)
-    if not abs(correlation) < 1:
-        raise UnreadableError(f"must lie between -1 and 1, like 0.4 or 40%; found {quoted(text)}")
+    if not abs(correlation) <= _LARGEST_CORRELATION:
+        raise UnreadableError(f"must be within ±{_LARGEST_CORRELATION}, like 0.4 or 40%; found {quoted(text)}")
     return correlation
 
 

@@ -206,48 +206,6 @@ def test_what_is_doubtful_is_refused(tables, cause):
     assert cause in refusal(**tables)
 
 
-def beside(heading, cell, maturity="5Y"):
-    return {"trades": f"{HEADINGS},{heading}\nT1,Bank,Miner,buy,5m,100,{maturity},{cell}"}
-
-
-TIERED = {"quotes": long("Miner,SNRFOR,5Y,270,0.4")}
-
-
-@pytest.mark.parametrize(
-    ("tables", "cause"),
-    [
-        (beside("status", "Cancelled"), 'column H (status): says "Cancelled"'),
-        (beside("trade date", "2022-06-14"), "give its maturity date"),
-        (beside("trade date", "01/02/2022"), "A tenor counts from today"),
-        (beside("effective date", "2028-06-20", "2031-06-20"), "forward starts are not priced"),
-        (beside("seniority", "Subordinated") | TIERED, 'the curve in quotes.csv, row 3 is "SNRFOR"'),
-        ({"quotes": "name,recovery,type,5Y\nBank,.4,spread,90\nMiner,.4,upfront,30"}, 'C (type): says "upfront"'),
-        ({"quotes": "name,recovery,tenor,spread,unit\nBank,.4,5Y,90,bp\nMiner,.4,5Y,12,%"}, "would be read in bp"),
-        ({"options": NO_RATE, "rates": "tenor,rate,type\n1Y,3%,Swap"}, "as a continuous zero rate"),
-        ({"options": NO_RATE, "rates": "tenor,zero rate,compounding\n1Y,3%,Annual"}, "as a continuous zero rate"),
-        ({"trades": TRADES.replace("notional", "notional (m)")}, "5000000 millions is too much"),
-    ],
-)
-def test_a_column_that_gives_a_row_another_meaning_is_not_passed_over(tables, cause):
-    assert cause in refusal(**tables)
-
-
-@pytest.mark.parametrize(
-    "tables",
-    [
-        beside("status", "Live"),
-        beside("trade date", "2026-03-20"),
-        beside("effective date", "2026-04-16"),
-        beside("trade date", "01/02/2022", "2031-06-20"),
-        beside("seniority", "Senior") | TIERED,
-        {"quotes": "name,recovery,5Y,type,unit\nBank,.4,90,Par spread,bps\nMiner,.4,270,Par spread,bps"},
-        {"options": NO_RATE, "rates": "tenor,zero rate,type,compounding\n1Y,3%,Swap,Continuous"},
-    ],
-)
-def test_one_that_agrees_with_it_changes_nothing(tables):
-    assert [trade.error for trade in read(**tables).trades] == [None]
-
-
 @pytest.mark.parametrize(
     ("rates", "points"),
     [

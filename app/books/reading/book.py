@@ -10,7 +10,6 @@ from app.books.errors import BookError, UnreadableError, listed, quoted
 from app.books.model import Book, BookWarning, File, Options, Point, Trade
 from app.books.reading import layout
 from app.books.reading.agreements import read_agreements
-from app.books.reading.asides import check_start, check_tier
 from app.books.reading.cells import name_key, plain
 from app.books.reading.dates import Dates
 from app.books.reading.files import read_files
@@ -19,6 +18,7 @@ from app.books.reading.netting_sets import group
 from app.books.reading.quotes import read_quotes
 from app.books.reading.rates import read_rates
 from app.books.reading.tables import Table
+from app.books.reading.trade_doubts import check_dates, check_tier
 from app.books.reading.trades import read_trades
 from app.books.reading.units import distinct_currencies
 
@@ -51,7 +51,7 @@ def read_book(files: Sequence[File], options: Options) -> Book:
         _join(trade, names, own.name if own else None, options)
 
     today = _valuation_date(options, names, notes)
-    _check_starts(trades, today)
+    _check_dates(trades, today)
     rates = _rates(tables["rates"], options, today, notes)
     agreements = [agreement for table in tables["agreements"] for agreement in read_agreements(table, wanted=wanted)]
     currency = _currency(trades, tables["rates"])
@@ -106,10 +106,10 @@ def _check_ids(trades: list[Trade]) -> None:
             trade.error = trade.error or f"{trade.place}, {trade.columns['id']}: {message}"
 
 
-def _check_starts(trades: list[Trade], today: date) -> None:
-    for trade in (trade for trade in trades if trade.starts and not trade.error):
+def _check_dates(trades: list[Trade], today: date) -> None:
+    for trade in (trade for trade in trades if trade.remarks and not trade.error):
         try:
-            check_start(trade, today)
+            check_dates(trade, today)
         except BookError as error:
             trade.error = str(error)
 
@@ -124,6 +124,9 @@ def _join(trade: Trade, names: Names, own: str | None, options: Options) -> None
         if trade.reference in (trade.counterparty, own):
             raise BookError(places["reference"], f"{quoted(trade.reference)} is a party to the trade")
         check_tier(trade, curves[1])
+        for _, rival, column in trade.remarks_on("reference"):
+            if names.knows(rival) and names.spelling(rival) not in (*(curve.name for curve in curves), own):
+                raise BookError(places["reference"], f"{column} could be the reference too; head one Reference entity")
         if trade.counterparty == own:
             raise BookError(places["counterparty"], f"{quoted(own)} is the own name")
         if trade.correlation is None and options.correlation is None:
@@ -132,18 +135,22 @@ def _join(trade: Trade, names: Names, own: str | None, options: Options) -> None
         trade.error = str(error)
         return
     for curve in curves:
+        trade.warnings += curve.warnings
         if curve.left_out:
             message = f"{curve.name} has no quote at {listed(curve.left_out)}, which is left out ({curve.place})"
             trade.warnings.append(BookWarning("tenor_left_out", message))
 
 
 def _valuation_date(options: Options, names: Names, notes: list[str]) -> date:
-    quoted_on = sorted({entry.as_of for entry in names.used.values() if entry.as_of})
+    given = [entry.as_of for entry in names.used.values()]
+    quoted_on = sorted({day for day in given if isinstance(day, date)})
     days = listed([str(day) for day in quoted_on])
     if options.valuation_date:
         if set(quoted_on) - {options.valuation_date}:
             notes.append(f"The quotes are dated {days}, but are used as of {options.valuation_date}.")
         return options.valuation_date
+    if unreadable := next((error for error in given if isinstance(error, BookError)), None):
+        raise BookError(unreadable.place, f"{unreadable.message}; or give the valuation date as --date")
     if len(quoted_on) > 1:
         raise BookError("date", f"the quotes are dated {days}; give the valuation date as --date")
     notes.append(f"The valuation date is {'that of the quotes' if quoted_on else 'today'}; --date sets another.")

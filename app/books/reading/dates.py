@@ -63,6 +63,13 @@ def _both_ways(cell: Cell) -> tuple[date | None, date | None] | None:
     return match and (_day(match[4], match[3], match[1]), _day(match[4], match[1], match[3]))
 
 
+def is_date(cell: Cell) -> bool:
+    """Plainly so, even if ambiguous: not a number that could stand for one."""
+    if not isinstance(cell, str):
+        return isinstance(cell, date)
+    return not cell.isdigit() and bool(any(_both_ways(cell) or ()) or _unambiguous(_without_time(cell)))
+
+
 class Dates:
     """Reads the dates of one column."""
 

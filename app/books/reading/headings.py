@@ -14,13 +14,17 @@ from app.books.reading.units import CURRENCIES, UNITS
 
 _COUNTERPARTY = "counterparty cpty cp ctpy cparty counterpartyname cptyname | counterpartyid cptyid counterpartyticker"
 _ENTITY = "referenceentity refentity referenceentityname referencename refname underlying"
-_NETTING_SET = "nettingset nettingsetid nettingsetname nettinggroup nettingid | nettingagreement masteragreement"
-_NETS = "netting nets netted nettable nettingallowed nettingenforceable nettingapplies nettingflag"
-_CURRENCY = "currency ccy curr cur | notionalcurrency notionalccy tradecurrency tradeccy currencycode"
-_COUPON = "coupon cpn runningcoupon fixedcoupon couponrate fixedrate running runningspread standardcoupon"
+_NETTING_SET = "nettingset nettingsetid nettingsetname nettinggroup nettingid"
+_NETTING_SET += " | nettingagreement nettingagreementid masteragreement masteragreementid"
+_NETS = "netting nets netted nettable nettingallowed nettingenforceable nettingapplies nettingflag nettingeligible"
+_CURRENCY = "currency ccy crncy curr cur | notionalcurrency notionalccy tradecurrency tradeccy currencycode"
+_CURRENCY += " dealcurrency dealccy"
+_COUPON = "coupon cpn runningcoupon fixedcoupon fixedcpn couponrate fixedrate running runningspread standardcoupon"
 _MATURITY = "maturity maturitydate matdate enddate expiry expirydate terminationdate scheduledterminationdate"
+_MATURITY += " scheduledtermination"
 _TENOR = "tenor tenors term | years months"
 _AS_OF = "asof asofdate valuationdate quotedate curvedate cobdate businessdate"
+_AS_OF += " closedate pricedate marketdate"
 
 # For each role, its spellings without spaces or units. Of two columns, the one before a bar wins.
 _SPELLINGS = {
@@ -31,7 +35,8 @@ _SPELLINGS = {
         "reference": f"{_ENTITY} | reference entity issuer obligor credit referenceticker | ticker | name ref",
         "side": "side buysell bs buyorsell boughtsold buyerseller protection protectionside buysellprotection"
         " | direction | position",
-        "notional": "notional notionalamount notionalamt nominal nominalamount | amount principal size facevalue",
+        "notional": "currentnotional remainingnotional outstandingnotional"
+        " | notional notionalamount notionalamt nominal nominalamount | amount principal size facevalue",
         "coupon": f"{_COUPON} | contractspread tradespread dealspread | spread premium",
         "maturity": f"{_MATURITY} | mat end",
         "tenor": _TENOR,
@@ -53,7 +58,7 @@ _SPELLINGS = {
         "upfront": "upfront upfrontmid upfrontfee puf points",
         "coupon": _COUPON,
         "date": f"{_AS_OF} | date",
-        "tier": "tier seniority rank",
+        "tier": "tier seniority rank | ranking subordination senioritylevel debttype debtclass",
         "clause": "docclause clause restructuring",
         "currency": _CURRENCY,
     },
@@ -69,7 +74,7 @@ _SPELLINGS = {
         "counterparty": f"{_COUNTERPARTY} | name dealer",
         "netting set": _NETTING_SET,
         "netting": _NETS,
-        "collateralised": "collateralised collateralized margined hascsa | csa",
+        "collateralised": "collateralised collateralized margined hascsa csainplace csaflag | collateral | csa",
         "margin_period_days": "marginperiod marginperiodofrisk mpor mpr closeoutperiod cureperiod",
         "threshold": "threshold thresholdamount counterpartythreshold cptythreshold theirthreshold",
         "own_threshold": "ownthreshold ourthreshold mythreshold thresholdown",
@@ -92,6 +97,7 @@ ROLES = {
 
 _LONGEST = 80
 _PHRASES = {r"basis ?points?": " bp ", r"per cent": " % ", r"(business|working) days": " bd ", "calendar": " "}
+_PHRASES[r"(?<![a-z])dt\b"] = " date "
 _WORDS = re.compile(r"[^\W\d_]+|[0-9]+(?:\.[0-9]+)?s?|[%$€£¥]")
 _GLUED_UNIT = re.compile(r"\b(spread|coupon)(bps?)\b")
 _AROUND_TENOR = {"spread", "spreads", "par", "mid", "cds"}
@@ -131,6 +137,11 @@ def _parse(text: str) -> Heading:
         return Heading("".join(words))
     unit = "".join(units)
     return Heading("".join(word for word in words if word not in UNITS) or unit, unit, currency)
+
+
+def spellings(kind: str, *roles: str) -> str:
+    """A pattern for the keys of those roles."""
+    return "|".join(word for word, (role, _) in ROLES[kind].items() if role in roles)
 
 
 def is_heading(cell: Cell) -> bool:

@@ -8,8 +8,10 @@ from statistics import median, median_low
 
 from app.books.errors import BookError, UnreadableError, quoted
 from app.books.reading.cells import Cell, Number, Row, plain
+from app.books.reading.labels import label_with
 from app.books.reading.numbers import Numbers
 from app.books.reading.tables import Table
+from app.books.reading.units import CURRENCIES
 
 IN_BP = {"bp": 1, "%": 100, "decimal": 10_000}
 _SCALES = {"": 1, "k": 10**3, "m": 10**6, "bn": 10**9}
@@ -21,10 +23,12 @@ _LARGE_DECIMAL = Decimal("0.2")
 _HUGE_SPREAD_BP = 5_000
 # No trade or threshold is this many thousands, or this many millions.
 _NEVER_THOUSANDS, _NEVER_MILLIONS = 5_000_000, 500_000
-_TITLE_UNIT = re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent|\bdecimals?\b)")
+_TITLE_UNIT = re.compile(r"^(?!.*\b(bps?|basis points)\b).*(?<![0-9])(?<![0-9] )(%|\bper ?cent|\bdecimals?\b)")
 _TITLE_PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )(%|\bper ?cent)")
+_MONEY = "|".join(map(re.escape, CURRENCIES))
 _TITLE_SCALE = re.compile(
-    r"\b(thousands?|[mb]illions?|mio|mln|mm(?![-/.]?(dd|yy))|mn|bn)\b|(?<![0-9,.:])'?000s?\b|[$€£¥][km]\b"
+    r"(?<![0-9] )\b(thousands?|[mb]illions?|mio|mln|mm(?![-/.]?(dd|yy))|mn|bn)\b|(?<![0-9,.:])'?000s?\b"
+    rf"|({_MONEY}) ?[km]\b|\b[kmt]({_MONEY})(?![a-z])|(\(|\bin )[km]\b"
 )
 
 
@@ -61,12 +65,6 @@ class Measure:
     def _bare_unit(self, value: Decimal) -> str:
         return ""
 
-    def _title(self, unit: re.Pattern[str]) -> str:
-        """A title that shows such a unit. It does not say of which columns, so it only casts doubt."""
-        # The inputs sheet of the results lists the units that its values have already been converted from.
-        titles = (title for title in self._table.titles if not title.startswith("Columns: "))
-        return next((title for title in titles if unit.search(plain(title))), "")
-
     def _convert(self, number: Number, cell: Cell) -> Decimal:
         return in_bp(number, cell) / IN_BP["decimal"]
 
@@ -81,10 +79,10 @@ class Money(Measure):
     kind = "money"
 
     def _bare_unit(self, value: Decimal) -> str:
-        if value and value < _NEVER_THOUSANDS and (title := self._title(_TITLE_SCALE)):
+        if value and value < _NEVER_THOUSANDS and (title := label_with(self._table, _TITLE_SCALE)):
             raise UnreadableError(
-                f"{value:f} may be scaled, since the title says {quoted(title)}; put the unit in the heading, like "
-                "Notional (000s) or Notional (m), or remove it from the title"
+                f"{value:f} may be scaled, since the table goes with {quoted(title)}; put the unit in the column's "
+                "heading, like (000s) or (m), or remove those words"
             )
         return ""
 
@@ -122,7 +120,7 @@ class Spreads(Measure):
             raise BookError(table.place(table.rows[0], role), message)
 
     def _infer(self) -> str:
-        if not self._bare or self._title(_TITLE_UNIT):
+        if not self._bare or label_with(self._table, _TITLE_UNIT):
             return ""
         headings = [self._table.columns[role].heading for role in self._roles]
         if all(heading.tenor and heading.key.startswith("spread") for heading in headings) and max(self._bare) < 1:
@@ -224,7 +222,7 @@ class ZeroRates(Measure):
         self._unit = ""
         if min(sizes) >= 0.2 and max(sizes) > 0.5:
             self._unit = "%"
-        elif low > -0.015 and high <= 0.09 and high - low <= 0.05 and not self._title(_TITLE_PERCENT):
+        elif low > -0.015 and high <= 0.09 and high - low <= 0.05 and not label_with(self._table, _TITLE_PERCENT):
             self._unit = "decimal"
 
     def _bare_unit(self, value: Decimal) -> str:

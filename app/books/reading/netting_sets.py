@@ -44,6 +44,8 @@ def group(
 
     idle = [rows[0] for key, rows in by_key.items() if key not in used]
     _warn_of_stray_rows(list(sets.values()), trades)
+    for found in sets.values():
+        _warn_of_unused_columns(found, [trades[index] for index in found.members])
     _warn_of_stray_agreements(list(sets.values()), idle, names)
     if idle:
         unused = [" ".join(filter(None, (row.counterparty, row.netting_set))) for row in idle]
@@ -62,6 +64,7 @@ def _new_set(trade: Trade, name: str, rows: list[Agreement], currency: str, *, a
     if not rows:
         return found
     found.agreement = first = rows[0]
+    found.warnings += first.warnings
     found.error = next((row.error for row in rows if row.error), None)
     if rival := next((row for row in rows if (row.nets, row.collateral) != (first.nets, first.collateral)), None):
         found.error = found.error or f"{first.place} and {rival.place} give it different terms; keep one"
@@ -70,6 +73,23 @@ def _new_set(trade: Trade, name: str, rows: list[Agreement], currency: str, *, a
     if alone and first.collateral:
         found.error = f"{trade.place}: the trade does not net, but falls under the collateral of {first.place}"
     return found
+
+
+def _warn_of_unused_columns(found: NettingSet, members: list[Trade]) -> None:
+    """The trades' own table may say that they fall under different agreements, or give an agreement's terms."""
+    seen: dict[str, str] = {}
+    doubts: dict[str, str] = {}
+    for trade in members:
+        for kind, text, column in trade.remarks_on("agreement", "term"):
+            if kind == "agreement" and name_key(seen.setdefault(column, text)) != name_key(text):
+                fix = "if they do not net, give each a netting set"
+                message = f"its trades differ here ({quoted(seen[column])}, {quoted(text)}) but are netted; {fix}"
+            elif kind == "term" and not found.agreement:
+                message = "is not used, so the set has no collateral; give its terms in a table of agreements"
+            else:
+                continue
+            doubts.setdefault(column, f"{trade.place}, {column}: {message}")
+    found.warnings += [BookWarning("unused_column", message) for message in doubts.values()]
 
 
 def _warn_of_stray_rows(sets: list[NettingSet], trades: list[Trade]) -> None:

@@ -3,22 +3,27 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 
-from app.books.errors import BookError, UnreadableError, listed, quoted
-from app.books.model import Curve, Json, Point
-from app.books.reading.asides import Asides
+from app.books.errors import BookError, listed, quoted
+from app.books.model import BookWarning, Curve, Json, Point
+from app.books.reading.asides import TYPE, Asides
 from app.books.reading.cells import Row, is_gap, name_key, plain
-from app.books.reading.dates import Dates
+from app.books.reading.dates import Dates, as_tenor
+from app.books.reading.headings import spellings
 from app.books.reading.layout import SPREADS
-from app.books.reading.measures import Coupons, Shares, Spreads, Upfronts
+from app.books.reading.measures import UNIT_NAMES, Coupons, Shares, Spreads, Upfronts
+from app.books.reading.numbers import is_number
 from app.books.reading.tables import Table, is_remark, says_total
+from app.books.reading.units import UNITS
 
 _STANDARD_COUPONS = (25, 100, 300, 500, 750, 1000)
 _QUALIFIERS = ("tier", "currency", "clause", "date")
 _NOT_SPREADS = re.compile(r"up.?front|\bpuf\b|(quoted|conventional) spread|hazard|probabilit|\b(zero|swap) rate")
+_NO_PAR_SPREAD = re.compile(r"up.?front|\b(puf|pts)\b|(?<!basis )points|price|hazard|probabilit|quoted|conventional")
+_TENOR_AMONG_WORDS = re.compile(r"(?<![0-9.,])[0-9]{1,2} ?(y|yrs?|m)(?![a-z])")
+_NO_QUOTE = re.compile(r"ch(an)?ge?|move|ago|vol|depth|count|dv01|cs01|diff|prev")
 
 
 @dataclass
@@ -30,7 +35,8 @@ class Quoted:
     names: list[str]
     #: Its tier, currency, clause and date, as far as the table gives them.
     qualifiers: tuple[str, ...]
-    as_of: date | None = None
+    #: Its date, or why that cannot be read.
+    as_of: date | BookError | None = None
     rows: list[Row] = field(default_factory=list)
 
 
@@ -106,6 +112,14 @@ class _Reader:
         self._upfront = Upfronts(table, numbers)
         self._recovery = Shares(table, numbers, "recovery")
         self._terms, self._dates = Dates(table.cells("tenor"), maturities=True), Dates(table.cells("date"))
+        headings = (table.columns[tenor].heading for tenor in table.tenors)
+        self._plainly_spreads = all(re.search("spread|par", h.key) or h.unit == "bp" for h in headings)
+        self._unread = [
+            (column, tenor)
+            for column in self._asides.columns
+            if (found := _TENOR_AMONG_WORDS.search(plain(column.title))) and not _NO_QUOTE.search(plain(column.title))
+            if (tenor := as_tenor(found[0])) and tenor not in table.tenors
+        ]
 
     def curves(self) -> list[Quoted]:
         table = self._table
@@ -127,8 +141,7 @@ class _Reader:
                 tier = table.text(row, "tier")
                 curve = Curve(name="".join(names[:1]), place=table.place(row), currency=currency, tier=tier)
                 found[key] = Quoted(curve, names, qualifiers)
-                with suppress(UnreadableError):
-                    found[key].as_of = self._dates.read(table.cell(row, "date"))
+                found[key].as_of = self._date(row)
             entry = found[key]
             entry.rows.append(row)
         for entry in found.values():
@@ -151,15 +164,48 @@ class _Reader:
                 if not quote:
                     curve.left_out += term.values()
                     continue
-                self._asides.check_spread(row, source)
+                self._check_kind(row, source)
                 spreads += [] if source == "upfront" else [(row, source)]
                 self._add(curve, Point(term | quote, table.place(row, source), row.number))
             self._take_recovery(curve, row)
+            if table.tenors:
+                self._note_doubts(curve, row)
         self._spread.check_curve(spreads)
         if not curve.points:
             raise BookError(curve.place, "has no quote")
         if curve.recovery_rate is None and table.sheet.source:
             raise BookError(table.place(rows[0], "recovery"), "has no value; a curve needs its recovery, like 40%")
+
+    def _date(self, row: Row) -> date | BookError | None:
+        try:
+            with self._table.at(row, "date") as cell:
+                return None if is_gap(cell) else self._dates.read(cell)
+        except BookError as error:
+            return error
+
+    def _check_kind(self, row: Row, role: str) -> None:
+        """Once the row's `role` has been read: an unused column may give it another kind or unit."""
+        if role not in ("upfront", "quoted spread", "par spread"):
+            fix = "give a row for each tenor, with columns Coupon and Upfront or Quoted spread"
+            self._asides.refuse(TYPE, _NO_PAR_SPREAD, row, f"the quote would be read as a par spread; {fix}")
+        readings = self._table.columns[role].readings
+        for column, cell in self._asides.under(r"(quote|spread)?units?", row) if role != "upfront" else ():
+            if (unit := UNITS.get(plain(cell))) and UNIT_NAMES.get(unit, unit) not in readings:
+                fix = "write the unit in the heading or the cell, like 120bp or 1.2%"
+                message = f"says {quoted(cell)}, but the quote would be read in {' or '.join(readings)}; {fix}"
+                raise BookError(self._asides.place(row, column), message)
+
+    def _note_doubts(self, curve: Curve, row: Row) -> None:
+        """In a wide table: a tenor whose heading was not understood, and a coupon that suggests upfronts."""
+        doubts = [
+            (column, f"is not used; if it is the {tenor} quote, head it {tenor}")
+            for column, tenor in self._unread
+            if is_number(column.cell(row))
+        ]
+        if not self._plainly_spreads and not any(self._asides.under(TYPE, row)):
+            message = "is not used, and the quotes are read as par spreads; upfronts need a row for each tenor"
+            doubts += [(column, message) for column, _ in self._asides.under(spellings("quotes", "coupon"), row)]
+        curve.warnings += [BookWarning("unused_column", f"{self._asides.place(row, c)}: {text}") for c, text in doubts]
 
     def _add(self, curve: Curve, point: Point) -> None:
         term = next(iter(point.values.values()))

@@ -27,6 +27,9 @@ class Column:
     #: The units or forms that its cells were read in.
     readings: dict[str, None] = field(default_factory=dict)
 
+    def cell(self, row: Row) -> Cell:
+        return row.cells[self.index] if self.index < len(row.cells) else ""
+
     @property
     def label(self) -> str:
         return f"column {column_letters(self.index)}" + (f" ({self.title})" if self.title else "")
@@ -42,6 +45,8 @@ class Table:
     #: The text above the headings.
     titles: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    #: The rows of words among and below the data, by number.
+    remarks: list[tuple[int, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -50,7 +55,7 @@ class Table:
 
     def cell(self, row: Row, role: str) -> Cell:
         column = self.columns.get(role)
-        return row.cells[column.index] if column and column.index < len(row.cells) else ""
+        return column.cell(row) if column else ""
 
     def cells(self, *roles: str) -> Iterator[Cell]:
         return (self.cell(row, role) for role in roles if role in self.columns for row in self.rows)
@@ -105,6 +110,8 @@ class Table:
         for row in self.rows:
             if reason := why(row):
                 self.notes.append(f"Row {row.number} ({quoted(row.filled()[0])}) is left out as {reason}.")
+                if len(row.filled()) <= 2:
+                    self.remarks.append((row.number, " ".join(map(str, row.filled()))[:500]))
             else:
                 kept.append(row)
         self.rows = kept

@@ -4,12 +4,12 @@ import re
 
 from app.books.errors import BookError, UnreadableError, quoted
 from app.books.model import BookWarning, Options, Trade
-from app.books.reading.asides import Asides
 from app.books.reading.cells import Cell, Row, plain
 from app.books.reading.dates import Dates
-from app.books.reading.headings import parse_heading
+from app.books.reading.labels import currency_over
 from app.books.reading.measures import SMALL_SPREAD, Coupons, Money, Shares
-from app.books.reading.tables import Column, Table, is_remark, says_total
+from app.books.reading.tables import Table, is_remark, says_total
+from app.books.reading.trade_doubts import TradeDoubts
 from app.books.reading.units import distinct_currencies
 
 _SIDES = {
@@ -19,7 +19,8 @@ _SIDES = {
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _NO_SET = re.compile(r"none|no|gross|n/a|#.*|-+")
 _IDENTITY = ("id", "counterparty", "reference", "side", "maturity", "tenor")
-_SMALL_NOTIONAL = 1000
+SMALL_AMOUNT, _LARGE_NOTIONAL = 1000, 5e9
+_SMALL_UNITS = ("JPY", "¥", "KRW", "HUF", "INR")
 
 
 def yes_or_no(cell: Cell) -> bool | None:
@@ -62,13 +63,6 @@ def _settle_columns(table: Table) -> None:
         del columns["tenor"]
     if "netting" in columns and not any(yes_or_no(cell) is not None for cell in table.cells("netting")):
         columns.setdefault("netting set", columns.pop("netting"))
-    taken = {column.index for column in columns.values()}
-    for index, cell in enumerate(table.header.cells):
-        for role, word in (("correlation", "correl"), ("netting set", "nettingset"), ("currency", "currency")):
-            if index not in taken and role not in columns and word in parse_heading(cell).key:
-                label = Column(index, str(cell), parse_heading(cell)).label
-                message = f"may be the trades' {role}. If so, head it {role}; if not, remove it"
-                raise BookError(f"{table.place(table.header)}, {label}", message)
 
 
 def read_trades(table: Table, options: Options) -> list[Trade]:
@@ -80,7 +74,7 @@ def read_trades(table: Table, options: Options) -> list[Trade]:
 
 class _Reader:
     def __init__(self, table: Table, options: Options) -> None:
-        self._table, self._asides = table, Asides(table)
+        self._table, self._doubts = table, TradeDoubts(table)
         self._labels = {role: column.label for role, column in table.columns.items()}
         numbers = table.numbers("notional", "coupon", "correlation")
         self._notional = Money(table, numbers, "notional")
@@ -136,11 +130,15 @@ class _Reader:
         trade.terms |= {"tenor": term} if isinstance(term, str) else {"maturity_date": term.isoformat()}
         if table.cell(row, "correlation"):
             trade.correlation = self._correlation(row)
-        self._asides.check_trade(row, trade)
+        self._doubts.check(row, trade)
+        trade.currency = trade.currency or currency_over(table, row)
 
-        if notional < _SMALL_NOTIONAL:
+        if notional < SMALL_AMOUNT:
             message = f"the notional is only {notional:g}; if that is millions, head the column Notional (m)"
             trade.warnings.append(BookWarning("small_notional", f"{table.place(row, 'notional')}: {message}"))
+        if notional >= _LARGE_NOTIONAL and table.columns["notional"].readings and trade.currency not in _SMALL_UNITS:
+            message = f"the notional comes to {notional:,.0f}; check its unit"
+            trade.warnings.append(BookWarning("large_notional", f"{table.place(row, 'notional')}: {message}"))
         if 0 < coupon < SMALL_SPREAD:
             message = f"the coupon is only {coupon:g} bp; check its unit"
             trade.warnings.append(BookWarning("small_coupon", f"{table.place(row, 'coupon')}: {message}"))

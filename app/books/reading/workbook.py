@@ -148,6 +148,7 @@ def _shown_as(number_format: str) -> tuple[int, str, str]:
     literal = "".join("".join(parts) for parts in _LITERAL.findall(positive)) + re.sub(r"[^$€£¥]", "", code)
     words = re.findall(r"[a-z]+|[%$€£¥]", literal.lower())
     currency = next((CURRENCIES[word] for word in words if word in CURRENCIES), "")
-    # Commas after the digits divide what is shown, so the value itself is whole.
-    scaled = re.search(r"[0#],+(?![0#,])", code)
-    return 0, "" if scaled else next((UNITS[word] for word in words if word in UNITS), ""), currency
+    # Each comma after the digits divides what is shown by 1,000. A heading's unit then means that same scale.
+    if scaled := re.search(r"[0#](,{1,3})(?![0#,])", code):
+        return -3 * len(scaled[1]), ("k", "m", "bn")[len(scaled[1]) - 1], currency
+    return 0, next((UNITS[word] for word in words if word in UNITS), ""), currency
