@@ -1,7 +1,8 @@
 """Columns that are not priced, but whose cells can say that a row means something else."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 from app.books.errors import BookError, quoted
 from app.books.reading.cells import Cell, Row, plain
@@ -13,6 +14,15 @@ STATUS = r"(trade|deal|agreement|csa)?(status|state)"
 ENDED = re.compile(
     r"cancel|terminated|unwound|void|dead|deleted|inactive|closed|rejected|expired|matured|(?<!partially )novated"
 )
+
+
+def cells_in(columns: Iterable[Column], row: Row) -> Iterator[tuple[Column, Cell]]:
+    """Of columns in order, those that the row fills. A short row costs little, however many there are."""
+    for column in columns:
+        if column.index >= len(row.cells):
+            return
+        if cell := row.cells[column.index]:
+            yield column, cell
 
 
 class Asides:
@@ -30,11 +40,16 @@ class Asides:
             self._headed[heading] = [column for column in self.columns if re.fullmatch(heading, column.heading.key)]
         return self._headed[heading]
 
-    def filled(self, column: Column) -> list[Cell]:
-        return [cell for row in self.table.rows if (cell := column.cell(row))]
+    def filled(self) -> dict[int, list[Cell]]:
+        """The cells that are not empty, by their column's index."""
+        found = defaultdict(list)
+        for row in self.table.rows:
+            for column, cell in cells_in(self.columns, row):
+                found[column.index].append(cell)
+        return found
 
     def under(self, heading: str, row: Row) -> Iterator[tuple[Column, Cell]]:
-        return ((column, cell) for column in self.headed(heading) if (cell := column.cell(row)))
+        return cells_in(self.headed(heading), row)
 
     def place(self, row: Row, column: Column) -> str:
         return f"{self.table.place(row)}, {column.label}"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 from statistics import median, median_low
 
 from app.books.errors import BookError, UnreadableError, quoted
@@ -78,8 +79,12 @@ def in_bp(number: Number, cell: Cell) -> Decimal:
 class Money(Measure):
     kind = "money"
 
+    @cached_property
+    def _scale_label(self) -> str:
+        return label_with(self._table, _TITLE_SCALE)
+
     def _bare_unit(self, value: Decimal) -> str:
-        if value and value < _NEVER_THOUSANDS and (title := label_with(self._table, _TITLE_SCALE)):
+        if value and value < _NEVER_THOUSANDS and (title := self._scale_label):
             raise UnreadableError(
                 f"{value:f} may be scaled, since the table goes with {quoted(title)}; put the unit in the column's "
                 "heading, like (000s) or (m), or remove those words"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice
 
 from app.books.errors import BookError, listed, quoted
 from app.books.model import BookWarning, Curve, Json, Point
@@ -19,6 +20,7 @@ from app.books.reading.tables import Table, is_remark, says_total
 from app.books.reading.units import UNITS
 
 _STANDARD_COUPONS = (25, 100, 300, 500, 750, 1000)
+_COUPON, _MOST_DOUBTS = spellings("quotes", "coupon"), 5
 _QUALIFIERS = ("tier", "currency", "clause", "date")
 _NOT_SPREADS = re.compile(r"up.?front|\bpuf\b|(quoted|conventional) spread|hazard|probabilit|\b(zero|swap) rate")
 _NO_PAR_SPREAD = re.compile(r"up.?front|\b(puf|pts)\b|(?<!basis )points|price|hazard|probabilit|quoted|conventional")
@@ -119,7 +121,7 @@ class _Reader:
             for column in self._asides.columns
             if (found := _TENOR_AMONG_WORDS.search(plain(column.title))) and not _NO_QUOTE.search(plain(column.title))
             if (tenor := as_tenor(found[0])) and tenor not in table.tenors
-        ]
+        ][:_MOST_DOUBTS]
 
     def curves(self) -> list[Quoted]:
         table = self._table
@@ -204,7 +206,7 @@ class _Reader:
         ]
         if not self._plainly_spreads and not any(self._asides.under(TYPE, row)):
             message = "is not used, and the quotes are read as par spreads; upfronts need a row for each tenor"
-            doubts += [(column, message) for column, _ in self._asides.under(spellings("quotes", "coupon"), row)]
+            doubts += [(column, message) for column, _ in islice(self._asides.under(_COUPON, row), 1)]
         curve.warnings += [BookWarning("unused_column", f"{self._asides.place(row, c)}: {text}") for c, text in doubts]
 
     def _add(self, curve: Curve, point: Point) -> None:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from app.books.errors import BookError, UnreadableError, quoted
 from app.books.model import BookWarning, Curve, Remark, Trade
-from app.books.reading.asides import ENDED, STATUS, Asides
+from app.books.reading.asides import ENDED, STATUS, Asides, cells_in
 from app.books.reading.cells import Cell, Row, plain
 from app.books.reading.dates import Dates, is_date
 from app.books.reading.headings import spellings
@@ -52,15 +52,18 @@ class TradeDoubts:
 
     def __init__(self, table: Table) -> None:
         self._table, self._asides = table, Asides(table)
-        self._dates: list[tuple[Column, str, Dates]] = []
+        self._dated: list[Column] = []
+        self._dates: dict[int, tuple[str, Dates]] = {}
+        filled = self._asides.filled()
         for column in self._asides.columns:
-            cells, key = self._asides.filled(column), column.heading.key
+            cells, key = filled[column.index], column.heading.key
             if role := self._may_be(key, cells):
                 message = f"may be the trades' {role}. If so, head it {role}; if not, remove it"
                 raise BookError(self._asides.place(table.header, column), message)
             kind = next((kind for kind, heading in _DATE_KINDS.items() if re.fullmatch(heading, key)), "")
             if kind or (any(map(is_date, cells[:20])) and not re.search(_OTHER_DATES, key)):
-                self._dates.append((column, kind or "other", Dates(cells)))
+                self._dated.append(column)
+                self._dates[column.index] = kind or "other", Dates(cells)
         # Entity or Name may as well be the caller's own, or the counterparty's.
         plainly = re.search("ref|underlying", table.columns["reference"].heading.key)
         self._remarks = _REMARKS if plainly else _REMARKS | {"reference": spellings("trades", "reference")}
@@ -97,11 +100,13 @@ class TradeDoubts:
         for kind, heading in self._remarks.items():
             for column, cell in asides.under(heading, row):
                 trade.remarks.append(Remark(kind, str(cell), column.label))
-        for column, kind, dates in self._dates:
-            if (cell := column.cell(row)) and (kind != "other" or "tenor" in trade.terms):
-                self._note_date(row, trade, column, kind, dates, cell)
+        for column, cell in cells_in(self._dated, row):
+            self._note_date(row, trade, column, cell)
 
-    def _note_date(self, row: Row, trade: Trade, column: Column, kind: str, dates: Dates, cell: Cell) -> None:
+    def _note_date(self, row: Row, trade: Trade, column: Column, cell: Cell) -> None:
+        kind, dates = self._dates[column.index]
+        if kind == "other" and "tenor" not in trade.terms:
+            return
         try:
             trade.remarks.append(Remark(kind, dates.read(cell).isoformat(), column.label))
         except UnreadableError as error:
