@@ -45,7 +45,7 @@ def _add_book(book: argparse.ArgumentParser) -> None:
 
 def _book(settings: Settings, flags: dict[str, Any]) -> int:
     from app.books import command, remote
-    from app.books.pricing import Pricer
+    from app.books.pricing.sending import Pricer
 
     def local(workers: int) -> AbstractAsyncContextManager[Pricer]:
         # The engine takes a second to load, which a fault in a table need not wait for.

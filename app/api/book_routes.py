@@ -14,8 +14,8 @@ from app.api.problems import FieldError, ProblemError
 from app.api.responses import respond
 from app.api.tasks import Answer
 from app.books.model import Json
-from app.books.plan import Call
-from app.books.pricing import Pricer, price
+from app.books.pricing.plan import Call
+from app.books.pricing.sending import Pricer, price
 from app.runtime.pool import Pool
 
 router = APIRouter()

@@ -21,11 +21,11 @@ from app.api.problems import FieldError, ProblemError, invalid
 from app.api.tasks import Answer, failure
 from app.api.validation import validate
 from app.books import limits, options
-from app.books.assembly import assemble
 from app.books.errors import BookError, quoted
 from app.books.model import Book, File
-from app.books.plan import Plan, make_plan
-from app.books.pricing import Answers
+from app.books.pricing.assembly import assemble
+from app.books.pricing.plan import Plan, make_plan
+from app.books.pricing.sending import Answers
 from app.books.reading.book import read_book
 from app.books.reading.cells import tidy
 from app.books.reading.paste import read_paste

@@ -8,12 +8,12 @@ from contextlib import AbstractAsyncContextManager
 
 from app import __version__
 from app.books import limits, remote
-from app.books.assembly import assemble
 from app.books.errors import BookError
 from app.books.model import File
 from app.books.options import NAMES, read_options
-from app.books.plan import Plan, make_plan
-from app.books.pricing import Answers, Pricer, price
+from app.books.pricing.assembly import assemble
+from app.books.pricing.plan import Plan, make_plan
+from app.books.pricing.sending import Answers, Pricer, price
 from app.books.reading.book import read_book
 from app.books.reading.cells import tidy
 from app.books.reading.files import check_sizes

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from app.books.horizons import horizons
+from app.books.pricing.horizons import horizons
 from app.engine import limits
 
 TODAY = date(2026, 4, 15)

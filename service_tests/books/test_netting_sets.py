@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from app.books import plan
+from app.books.pricing import plan
 from service_tests.books.tables import HEADINGS, QUOTES, read, refusal
 
 ROWS = ["A,Bank,Miner,buy,5m,100,1Y", "B,Shop,Miner,buy,5m,100,1Y", "C,bank,Shop,sell,5m,100,1Y"]

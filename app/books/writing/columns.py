@@ -8,7 +8,7 @@ from app.books.model import Book, TableReading
 from app.books.results import BookSet, BookTotal, BookTrade
 
 _TRADE_FIELDS = [field.name for field in fields(BookTrade)]
-RISK_FIELDS = _TRADE_FIELDS[_TRADE_FIELDS.index("cs01_reference") :]
+RISK_FIELDS = _TRADE_FIELDS[_TRADE_FIELDS.index("cs01_reference") : _TRADE_FIELDS.index("cs01_by_quote") + 1]
 TOTAL_COLUMNS = [field.name for field in fields(BookTotal)]
 SET_COLUMNS = [field.name for field in fields(BookSet) if field.name != "horizons"]
 

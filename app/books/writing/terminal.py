@@ -11,9 +11,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from app.books.assembly import add_up
 from app.books.errors import counted, listed
 from app.books.model import Book
+from app.books.pricing.assembly import add_up
 from app.books.results import BookResults, BookTotal
 from app.books.writing.columns import settings, table_in_words
 

@@ -6,10 +6,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from app.books import plan
 from app.books.errors import counted, listed
 from app.books.model import Book, BookWarning, Curve, Json, NettingSet, Point, Trade
-from app.books.pricing import Answers
+from app.books.pricing import plan
+from app.books.pricing.sending import Answers
 from app.books.reading.cells import tidy
 from app.books.results import BookHorizon, BookQuoteRisk, BookResults, BookSet, BookTotal, BookTrade
 
@@ -91,6 +91,7 @@ def assemble(book: Book, answers: Answers, *, engine_version: str) -> BookResult
         engine_version=engine_version,
         tables=book.tables,
         notes=book.notes,
+        total=add_up("Total", sets),
     )
 
 

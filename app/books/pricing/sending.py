@@ -5,7 +5,7 @@ import json
 from collections.abc import Awaitable, Callable, Sequence
 
 from app.books.model import Json
-from app.books.plan import Call, Plan
+from app.books.pricing.plan import Call, Plan
 
 #: Answers calls as a batch does: each with a `result` or an `error`.
 Pricer = Callable[[Sequence[Call]], Awaitable[list[Json]]]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.books.errors import quoted
-from app.books.horizons import horizons
 from app.books.model import Book, Json, NettingSet, Trade
+from app.books.pricing.horizons import horizons
 
 PRICE, RISK, NETTING_SET = "/v1/cds/price", "/v1/cds/risk", "/v1/netting-set/price"
 MAX_REFERENCES, MAX_SET_TRADES = 200, 2000

@@ -1,0 +1,1 @@
+"""A book to requests of the HTTP contract, and the answers back to its rows."""
