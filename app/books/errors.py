@@ -1,12 +1,31 @@
 """Why a book, or a part of one, cannot be used."""
 
+from enum import StrEnum, auto
+
+from app.books.model import TableReading
+
+
+class Fault(StrEnum):
+    """The kinds of fault. Programs tell them apart by these, since messages change."""
+
+    BAD_FILE = auto()
+    TOO_LARGE = auto()
+    BAD_OPTION = auto()
+    MISSING_OPTION = auto()
+    MISSING_TABLE = auto()
+    BAD_HEADINGS = auto()
+    BAD_VALUE = auto()
+    STRICT = auto()
+
 
 class BookError(ValueError):
     """`place` is a file, with its sheet, row and column if they are known, or an option."""
 
-    def __init__(self, place: str, message: str) -> None:
-        super().__init__(place, message)
-        self.place, self.message = place, message
+    def __init__(self, place: str, message: str, code: Fault = Fault.BAD_VALUE) -> None:
+        super().__init__(place, message, code)
+        self.place, self.message, self.code = place, message, code
+        #: If it stops a book: the tables as far as they were understood.
+        self.tables: list[TableReading] = []
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message

@@ -4,12 +4,11 @@ import re
 from collections.abc import Collection, Iterator
 
 from app.books.errors import BookError, UnreadableError, quoted
-from app.books.model import Agreement, BookWarning, Json
+from app.books.model import TERMS, Agreement, BookWarning, Json
 from app.books.reading.asides import ENDED, STATUS, Asides
 from app.books.reading.cells import Cell, Row, is_gap, name_key, plain
 from app.books.reading.dates import is_date
 from app.books.reading.labels import label_with
-from app.books.reading.layout import TERMS
 from app.books.reading.measures import Money
 from app.books.reading.tables import Table, is_remark, says_total
 from app.books.reading.trades import SMALL_AMOUNT, read_answer, yes_or_no

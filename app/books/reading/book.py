@@ -7,7 +7,7 @@ from datetime import date
 
 from app.books import limits
 from app.books.errors import BookError, UnreadableError, listed, quoted
-from app.books.model import Book, BookWarning, File, Options, Point, Trade
+from app.books.model import Book, BookWarning, File, Market, Options, Point, Trade
 from app.books.reading import layout
 from app.books.reading.agreements import read_agreements
 from app.books.reading.cells import name_key, plain
@@ -63,7 +63,7 @@ def read_book(files: Sequence[File], options: Options) -> Book:
         trades=trades,
         curves={label: entry.curve for label, entry in names.used.items() if not entry.curve.error},
         own=own,
-        rates=rates,
+        markets={currency: Market(currency=currency, rates=rates)},
         netting_sets=group(trades, agreements, names, currency, notes),
         tables=[table.reading() for kind in layout.EXAMPLES for table in tables[kind]],
         notes=notes,

@@ -5,16 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.books.errors import BookError, listed, quoted
+from app.books.model import TERMS
 from app.books.reading.cells import Row, Sheet, plain
 from app.books.reading.headings import ROLES, parse_heading
 from app.books.reading.numbers import is_number
 from app.books.reading.tables import Column, Table
 
 SPREADS = ("par spread", "spread", "quoted spread", "upfront", "coupon")
-TERMS = (
-    *("margin_period_days", "threshold", "own_threshold"),
-    *("minimum_transfer_amount", "initial_margin_held", "initial_margin_posted"),
-)
 # What each kind of table needs: one role of each group. "5Y" stands for any tenor as a heading.
 _NEEDS: dict[str, Sequence[Sequence[str]]] = {
     "trades": (

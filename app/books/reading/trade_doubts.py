@@ -4,13 +4,12 @@ import re
 from datetime import date, timedelta
 
 from app.books.errors import BookError, UnreadableError, quoted
-from app.books.model import BookWarning, Curve, Remark, Trade
+from app.books.model import TERMS, BookWarning, Curve, Remark, Trade
 from app.books.reading.asides import ENDED, STATUS, Asides, cells_in
 from app.books.reading.cells import Cell, Row, plain
 from app.books.reading.dates import Dates, is_date
 from app.books.reading.headings import spellings
 from app.books.reading.labels import labels_over
-from app.books.reading.layout import TERMS
 from app.books.reading.measures import UNIT_NAMES
 from app.books.reading.numbers import is_number
 from app.books.reading.tables import Column, Table

@@ -7,9 +7,8 @@ from typing import Any
 
 import xlsxwriter
 
-from app.books.model import Book, Json
+from app.books.model import TERMS, Book, Json
 from app.books.pricing import plan
-from app.books.reading.layout import TERMS
 from app.books.results import BookResults
 from app.books.writing.columns import SET_COLUMNS, TOTAL_COLUMNS, flat, settings, table_in_words, trade_columns
 
