@@ -70,6 +70,14 @@ _UPFRONTS: dict[str, Any] = {
         {"years": 5, "discount_factor": 0.855},
     ],
 }
+_ON_PAR_RATES: dict[str, Any] = _without(_ON_CURVES, "interest_rate") | {
+    "reference": {"recovery_rate": 0.3, "credit_curve": [{"tenor": "5Y", "spread_bp": 500, "price": 104.25}]},
+    "rate_convention": "USD",
+    "discount_curve": [
+        {"tenor": tenor, "par_rate": rate}
+        for tenor, rate in {"1W": 0.0362, "6M": 0.0351, "1Y": 0.034, "2Y": 0.0331, "5Y": 0.0344, "10Y": 0.0372}.items()
+    ],
+}
 
 CDS: Examples = {
     "Standard contract on credit curves": _ON_CURVES,
@@ -77,6 +85,7 @@ CDS: Examples = {
     "Hazard rates, survival and zero rates": _HAZARDS,
     "The paper's contract and firms": _PAPER,
     "The paper's two parameters, fitted to quotes": _FITTED,
+    "Par swap rates, and a quote by price": _ON_PAR_RATES,
 }
 BASKET: Examples = {
     "Standard contract on credit curves": _basket(_ON_CURVES, 230),

@@ -1,6 +1,7 @@
 """The kinds of value that requests hold, and the loose forms that are read as meant."""
 
 import re
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -8,7 +9,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, With
 
 from app.engine import limits
 from app.engine.errors import InputError
-from app.engine.market.schedule import tenor_months
+from app.engine.market import par_rates
+from app.engine.market.schedule import rate_tenor, tenor_months
 
 MAX_TEXT = 256
 
@@ -55,13 +57,20 @@ def _date(value: object) -> date:
     raise ValueError('must be a date as year-month-day, like "2026-12-18", with no time but midnight')
 
 
-def _tenor(value: object) -> str:
-    text = value.strip().upper() if isinstance(value, str) else ""
-    try:
-        tenor_months(text)
-    except InputError as error:
-        raise ValueError(error.message) from None
-    return text
+def _tenor(read: Callable[[str], object]) -> BeforeValidator:
+    def checked(value: object) -> str:
+        text = value.strip().upper() if isinstance(value, str) else ""
+        try:
+            read(text)
+        except InputError as error:
+            raise ValueError(error.message) from None
+        return text
+
+    return BeforeValidator(checked)
+
+
+def _upper(value: object) -> object:
+    return value.strip().upper() if isinstance(value, str) else value
 
 
 def _lower(value: object) -> object:
@@ -86,9 +95,13 @@ Number = Annotated[float, Strict()]
 
 Positive = Annotated[Number, Field(gt=0), LOOSELY]
 Date = Annotated[date, BeforeValidator(_date)]
-Tenor = Annotated[
-    str, BeforeValidator(_tenor), WithJsonSchema({"type": "string", "pattern": "^([0-9]{1,3}[YyMm]){1,2}$"})
+Tenor = Annotated[str, _tenor(tenor_months), WithJsonSchema({"type": "string", "pattern": "^([0-9]{1,3}[YyMm]){1,2}$"})]
+RateTenor = Annotated[
+    str,
+    _tenor(rate_tenor),
+    WithJsonSchema({"type": "string", "pattern": "^(([0-9]{1,3}[YyMm]){1,2}|[0-9]{1,2}[Ww])$"}),
 ]
+RateConvention = Annotated[par_rates.RateConvention, BeforeValidator(_upper)]
 Side = Annotated[Literal["buyer", "seller"], BeforeValidator(_side)]
 Roll = Annotated[Literal["semiannual", "quarterly"], BeforeValidator(_lower)]
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
@@ -96,6 +109,7 @@ Text = Annotated[str, Field(max_length=MAX_TEXT)]
 Notional = Annotated[Number, within("notional"), LOOSELY]
 SpreadBp = Annotated[Number, within("spread_bp"), LOOSELY]
 Points = Annotated[Number, within("points_upfront"), LOOSELY]
+Price = Annotated[Number, within("price"), LOOSELY]
 Maturity = Annotated[Number, within("maturity_years"), LOOSELY]
 Horizon = Annotated[Number, within("horizons_years"), LOOSELY]
 CurveYears = Annotated[Number, within("years"), LOOSELY]

@@ -21,7 +21,7 @@ _FORMS: dict[Any, tuple[tuple[str, ...], tuple[str, ...]]] = {
 _ONE_FORM = "give exactly one of: credit_curve; quotes; firm_value, barrier and volatility; distance_to_default"
 # Each kind of point's own field, then its others.
 _POINTS: dict[Any, tuple[str, ...]] = {
-    engine.Quote: ("spread_bp", "tenor", "maturity_date", "points_upfront", "quoted_spread_bp"),
+    engine.Quote: ("spread_bp", "tenor", "maturity_date", "points_upfront", "quoted_spread_bp", "price"),
     engine.HazardPoint: ("hazard_rate", "years", "date"),
     engine.SurvivalPoint: ("survival_probability", "years", "date"),
 }
@@ -29,7 +29,7 @@ _ONE_KIND = (
     "a point is spread_bp with tenor or maturity_date; or hazard_rate or survival_probability with years or date"
 )
 
-_SPREAD = "The par spread or, with `points_upfront` or `quoted_spread_bp`, the running coupon, in basis points."
+_SPREAD = "The par spread or, with an upfront, a price or a quoted spread, the running coupon, in basis points."
 _Tenor = Annotated[
     kind.Tenor | None,
     Field(description="A quote's length, like 6M or 5Y. With a valuation date, a multiple of 3 months."),
@@ -44,16 +44,18 @@ _QuotedSpread = Annotated[
     kind.SpreadBp | None,
     Field(description="Spread that stands for the upfront by ISDA's flat-hazard convention, in basis points."),
 ]
+_Price = Annotated[kind.Price | None, Field(description="Clean price in percent of notional: 100 less the upfront.")]
 
 
 class Quote(Model):
-    """A CDS quote: a par spread, or a coupon with an upfront or a quoted spread."""
+    """A CDS quote: a par spread, or a coupon with an upfront, a price or a quoted spread."""
 
     tenor: _Tenor = None
     maturity_date: _MaturityDate = None
     spread_bp: kind.SpreadBp = Field(description=_SPREAD)
     points_upfront: _PointsUpfront = None
     quoted_spread_bp: _QuotedSpread = None
+    price: _Price = None
 
     def to_engine(self) -> engine.Quote:
         return engine.Quote(**vars(self))
@@ -67,6 +69,7 @@ class CreditPoint(Model):
     spread_bp: kind.SpreadBp | None = Field(None, description=_SPREAD)
     points_upfront: _PointsUpfront = None
     quoted_spread_bp: _QuotedSpread = None
+    price: _Price = None
     years: kind.CurveYears | None = Field(None, description="For the next two kinds: the time, in years (ACT/365F).")
     date: kind.Date | None = Field(None, description="In place of `years`, as year-month-day. Needs `valuation_date`.")
     hazard_rate: kind.Hazard | None = Field(None, description="Yearly hazard rate up to that time, a decimal.")

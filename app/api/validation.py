@@ -19,7 +19,7 @@ M = TypeVar("M", bound=BaseModel)
 _MAX_ERRORS = 20
 _MAX_KEY = 40
 _DECIMALS = {"recovery_rate", "volatility", "interest_rate", "correlation", "confidence", "payout_ratio"}
-_DECIMALS |= {"zero_rate", "survival_probability", "relative_error"}
+_DECIMALS |= {"zero_rate", "par_rate", "survival_probability", "relative_error"}
 _STARTED = "protection runs from valuation_date, and a seasoned trade needs only its maturity_date; none starts later"
 _PAID = "a trade's price leaves out what was paid for it; a standard contract's answer gives today's points_upfront"
 _UNSUPPORTED = {
@@ -32,6 +32,7 @@ _UNSUPPORTED = {
 _SYNONYMS = {
     **dict.fromkeys(("coupon", "coupon_bp", "par_spread"), ("spread_bp",)),
     **dict.fromkeys(("amount", "nominal"), ("notional",)),
+    **dict.fromkeys(("swap_rate", "ois_rate"), ("par_rate",)),
     "rho": ("correlation",),
     "name": ("label",),
     "end_date": ("maturity_date",),

@@ -9,12 +9,14 @@ RANGES: dict[str, tuple[float, float]] = {
     "spread_bp": (0, 100_000),
     "quoted_spread_bp": (0, 100_000),
     "points_upfront": (-10_000, 1_000),
+    "price": (-900, 10_100),
     "maturity_years": (0.001, 50),
     "horizons_years": (1e-6, 100),
     "confidence": (0.001, 0.999999),
     "correlation": (-0.999, 0.999),
     "interest_rate": (-0.1, 0.5),
     "zero_rate": (-0.1, 0.5),
+    "par_rate": (-0.1, 0.5),
     "hazard_rate": (0, 100),
     "survival_probability": (1e-100, 1),
     "years": (0, 1000),
@@ -30,6 +32,8 @@ RANGES: dict[str, tuple[float, float]] = {
     "relative_error": (0.001, 0.1),
     "seed": (0, 2**64 - 1),
 }
+# Wider than a flat rate's, since rounded factors a few days apart imply wild forwards.
+FORWARD_RANGE = (-1.0, 5.0)
 VALUATION_DATES = (date(1901, 1, 1), date(2199, 12, 31))
 MAX_QUOTES = 30
 MAX_CURVE_POINTS = 200

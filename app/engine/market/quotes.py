@@ -18,16 +18,18 @@ from app.engine.market.schedule import MAX_TENOR_MONTHS, standard_maturity, teno
 
 @dataclass(frozen=True, kw_only=True)
 class Quote:
-    """A par spread; or, with `points_upfront` or `quoted_spread_bp`, a contract whose coupon is `spread_bp`."""
+    """A par spread; or, with an upfront, a price or a quoted spread, a contract whose coupon is `spread_bp`."""
 
     tenor: str | None = None
     spread_bp: float
     points_upfront: float | None = None
     quoted_spread_bp: float | None = None
     maturity_date: date | None = None
+    #: 100 less `points_upfront`.
+    price: float | None = None
 
     def __post_init__(self) -> None:
-        limits.check_fields(self, "spread_bp", "points_upfront", "quoted_spread_bp")
+        limits.check_fields(self, "spread_bp", "points_upfront", "quoted_spread_bp", "price")
         if self.tenor is None and self.maturity_date is None:
             raise InputError(("tenor",), "is required, like 5Y; or give maturity_date")
         if self.tenor is not None:
@@ -36,6 +38,13 @@ class Quote:
                 raise InputError(("maturity_date",), "give tenor or maturity_date, not both")
         if self.points_upfront is not None and self.quoted_spread_bp is not None:
             raise InputError(("quoted_spread_bp",), "give points_upfront or quoted_spread_bp, not both")
+        if self.price is not None and (self.points_upfront is not None or self.quoted_spread_bp is not None):
+            raise InputError(("price",), "give only one of price, points_upfront and quoted_spread_bp")
+
+    @property
+    def upfront(self) -> float | None:
+        """In percent, if it is given as such or as a price."""
+        return self.points_upfront if self.price is None else 100 - self.price
 
     @property
     def term(self) -> str:
@@ -142,16 +151,17 @@ def points_upfront(quote: Quote, contract: Contract, loss: float) -> float:
     if quote.quoted_spread_bp is not None:
         hazard = _flat_hazard(contract, loss, quote.quoted_spread_bp / 1e4, 0.0, "quoted_spread_bp")
         return _upfront_at(contract, loss, coupon, hazard)
-    if quote.points_upfront is None:
+    if quote.upfront is None:
         return 0.0
     lowest, highest = (_upfront_at(contract, loss, coupon, hazard) for hazard in (0.0, MAX_HAZARD))
-    if not lowest <= quote.points_upfront <= highest:
-        raise InputError(
-            ("points_upfront",),
-            f"cannot be met: at this coupon and recovery it must be from {lowest:.4f} (no default) "
-            f"to {highest:.4f} (default now); found {quote.points_upfront:g}",
-        )
-    return quote.points_upfront
+    if lowest <= quote.upfront <= highest:
+        return quote.upfront
+    if quote.price is None:
+        field, allowed = "points_upfront", f"{lowest:.4f} (no default) to {highest:.4f} (default now)"
+    else:
+        field, allowed = "price", f"{100 - highest:.4f} (default now) to {100 - lowest:.4f} (no default)"
+    message = f"cannot be met: at this coupon and recovery it must be from {allowed}; found {getattr(quote, field):g}"
+    raise InputError((field,), message)
 
 
 def widened(dated: Dated, market: Market, loss: float, change_bp: float) -> Quote:
@@ -159,12 +169,12 @@ def widened(dated: Dated, market: Market, loss: float, change_bp: float) -> Quot
     quote = dated.quote
     if quote.quoted_spread_bp is not None:
         return replace(quote, quoted_spread_bp=quote.quoted_spread_bp + change_bp)
-    if quote.points_upfront is None:
+    if quote.upfront is None:
         return replace(quote, spread_bp=quote.spread_bp + change_bp)
     contract, coupon = dated.contract(market), quote.spread_bp / 1e4
-    protection, annuity = _flat_legs(
-        contract, _flat_hazard(contract, loss, coupon, quote.points_upfront, "points_upfront")
-    )
+    field = "points_upfront" if quote.price is None else "price"
+    protection, annuity = _flat_legs(contract, _flat_hazard(contract, loss, coupon, quote.upfront, field))
     quoted = loss * protection / annuity if annuity > 0 else 0.0
-    hazard = _flat_hazard(contract, loss, quoted + change_bp / 1e4, 0.0, "points_upfront")
-    return replace(quote, points_upfront=_upfront_at(contract, loss, coupon, hazard))
+    hazard = _flat_hazard(contract, loss, quoted + change_bp / 1e4, 0.0, field)
+    points = _upfront_at(contract, loss, coupon, hazard)
+    return replace(quote, points_upfront=points) if quote.price is None else replace(quote, price=100 - points)

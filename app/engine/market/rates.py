@@ -5,18 +5,18 @@ from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self, get_args
 
 import numpy as np
 
 from app.engine import limits
 from app.engine.errors import InputError
+from app.engine.market import par_rates
 from app.engine.market.schedule import Roll, following
+from app.engine.market.schedule import years_between as years_between
 from app.engine.numerics.arrays import Floats
 
-# Wider than a flat rate's, since rounded factors a few days apart imply wild forwards.
-FORWARD_RANGE = (-1.0, 5.0)
 # As a multiple of the factor at the lowest flat rate. A factor in percent, some years out, passes the forwards' check.
 _HIGHEST_FACTOR = 2
 _LONGEST_CLOSURE_DAYS = 21
@@ -24,11 +24,6 @@ _LONGEST_CLOSURE_DAYS = 21
 
 def _highest_log(years: float) -> float:
     return math.log(_HIGHEST_FACTOR) - limits.RANGES["interest_rate"][0] * years
-
-
-def years_between(start: date, end: date) -> float:
-    """Model time, ACT/365F."""
-    return (end - start).days / 365
 
 
 @dataclass(frozen=True)
@@ -51,7 +46,7 @@ class Curve:
     def from_discount_factors(cls, points: Sequence[tuple[float, float]]) -> Self:
         """Log-linear from 1 today through (years, discount factor) pairs in any order."""
         times, logs, forwards = [0.0], [0.0], []
-        previous = None
+        previous, (lowest, highest) = None, limits.FORWARD_RANGE
         for index, (years, factor) in sorted(enumerate(points), key=lambda point: point[1][0]):
             path = ("discount_curve", index)
             if years == previous:
@@ -65,11 +60,11 @@ class Curve:
                 message = f"must be a decimal, like 0.97; {factor:g} is far above what the lowest rate allowed gives"
                 raise InputError((*path, "discount_factor"), message)
             forward = (logs[-1] - math.log(factor)) / (years - times[-1])
-            if not FORWARD_RANGE[0] <= forward <= FORWARD_RANGE[1]:
+            if not lowest <= forward <= highest:
                 raise InputError(
                     (*path, "discount_factor"),
                     f"implies a forward rate of {forward:.4g} from the point before; allowed are "
-                    f"{FORWARD_RANGE[0]:g} to {FORWARD_RANGE[1]:g}. Rates and factors are decimals, like 0.03 and 0.97",
+                    f"{lowest:g} to {highest:g}. Rates and factors are decimals, like 0.03 and 0.97",
                 )
             times.append(years)
             logs.append(math.log(factor))
@@ -77,6 +72,13 @@ class Curve:
         if not forwards:
             raise InputError(("discount_curve",), "needs a point after today")
         return cls(tuple(times[:-1]), tuple(logs[:-1]), tuple(forwards))
+
+    @staticmethod
+    def from_par_rates(
+        points: Sequence[tuple[str, float]], *, rate_convention: par_rates.RateConvention, valuation_date: date
+    ) -> "Curve":
+        """The ISDA model's curve through (tenor, par rate) pairs in any order. One seen lately is not built again."""
+        return _par_curve(tuple((tenor, rate) for tenor, rate in points), rate_convention, valuation_date)
 
     @cached_property
     def table(self) -> Floats:
@@ -114,6 +116,18 @@ class Curve:
     def _log_discount(self, t: float) -> float:
         k = bisect_right(self.times, t) - 1
         return self.logs[k] - self.forwards[k] * (t - self.times[k])
+
+
+@lru_cache(maxsize=256)
+def _par_curve(points: tuple[tuple[str, float], ...], convention: str, today: date) -> Curve:
+    if len(points) > limits.MAX_CURVE_POINTS:
+        raise InputError(("discount_curve",), f"must hold at most {limits.MAX_CURVE_POINTS} par rates")
+    factors = par_rates.discount_factors(points, convention, today)
+    for index, (years, factor) in enumerate(factors):
+        if math.log(factor) > _highest_log(years):
+            message = f"cannot be met: it needs a discount factor of {factor:.3g}, far above what the lowest rate gives"
+            raise InputError(("discount_curve", index, "par_rate"), message)
+    return Curve.from_discount_factors(factors)
 
 
 @dataclass(frozen=True)

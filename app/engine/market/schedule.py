@@ -1,4 +1,4 @@
-"""The dates of a standard CDS."""
+"""Tenors, business days, and the dates of a standard CDS."""
 
 import re
 from calendar import monthrange
@@ -18,6 +18,13 @@ MAX_TENOR_MONTHS = 600
 SEMIANNUAL_SINCE = date(2015, 12, 20)
 _DAY = timedelta(days=1)
 _TENOR = re.compile(r"(?=.)(?:([0-9]{1,3})Y)?(?:([0-9]{1,3})M)?")
+_WEEKS = re.compile(r"([0-9]{1,2})W")
+_MAX_TENOR_WEEKS = 52
+
+
+def years_between(start: date, end: date) -> float:
+    """Model time, ACT/365F."""
+    return (end - start).days / 365
 
 
 @lru_cache(maxsize=1024)
@@ -27,6 +34,18 @@ def tenor_months(tenor: str) -> int:
     if not match or (months := 12 * int(match[1] or 0) + int(match[2] or 0)) > MAX_TENOR_MONTHS:
         raise InputError(("tenor",), "must be whole months or years from 0M to 50Y, like 6M or 5Y")
     return months
+
+
+@lru_cache(maxsize=1024)
+def rate_tenor(tenor: str) -> tuple[int, int]:
+    """The months, or else the weeks, in the tenor of an interest rate."""
+    if (match := _WEEKS.fullmatch(tenor.strip().upper())) and int(match[1]) <= _MAX_TENOR_WEEKS:
+        return 0, int(match[1])
+    try:
+        return tenor_months(tenor), 0
+    except InputError:
+        message = f"must be whole weeks up to {_MAX_TENOR_WEEKS}W, or months or years up to 50Y, like 1W, 6M or 5Y"
+        raise InputError(("tenor",), message) from None
 
 
 def months_after(day: date, months: int) -> date:
@@ -51,6 +70,18 @@ def following(day: date, holidays: Container[date]) -> date:
     while day.weekday() > 4 or day in holidays:
         day += _DAY
     return day
+
+
+def modified_following(day: date) -> date:
+    """The first weekday from `day` on, or the Friday before if that is in the next month."""
+    later = following(day, ())
+    return later if later.month == day.month else later - 3 * _DAY
+
+
+def business_days_after(day: date, count: int, holidays: Container[date] = ()) -> date:
+    for _ in range(count):
+        day = following(day + _DAY, holidays)
+    return following(day, holidays)
 
 
 def is_coupon_date(day: date) -> bool:
@@ -103,8 +134,5 @@ def standard_schedule(valuation_date: date, maturity: date, holidays: Container[
     periods.append(Period(dates[-1], maturity, following(maturity, holidays), (maturity - dates[-1]).days + 1))
     if len(periods) > 1 and periods[0].payment == step_in:
         del periods[0]
-
-    settlement = valuation_date
-    for _ in range(3):
-        settlement = following(settlement + _DAY, holidays)
+    settlement = business_days_after(valuation_date, 3, holidays)
     return Schedule(tuple(periods), settlement, (step_in - periods[0].start).days)

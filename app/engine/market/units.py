@@ -25,10 +25,13 @@ def about_rates(curve: Curve, years: float) -> Notices:
     rate = curve.zero_rate(years)
     if _USUAL_RATES[0] < rate < _USUAL_RATES[1]:
         return ()
-    if curve.field == "interest_rate":
+    if curve.field.endswith("interest_rate"):
         message = f"a rate of {rate:g} is {rate:.1%} a year; if {rate:g}% was meant, that is {rate / 100:g}"
     else:
-        message = f"its zero rate to {years:.3g} years is {rate:.1%} a year; it takes discount factors, like 0.97"
+        message = (
+            f"its zero rate to {years:.3g} years is {rate:.1%} a year; it takes discount factors, like 0.97, "
+            "or rates as decimals, like 0.03"
+        )
     return (Notice("rate_looks_percentage", curve.field, message),)
 
 
@@ -47,13 +50,13 @@ def about_quotes(path: Path, quotes: Sequence[Quote]) -> Notices:
     found: Notices = ()
     spreads, upfronts = [], []
     for index, quote in enumerate(quotes):
-        if quote.points_upfront is None:
+        if quote.upfront is None:
             field = "spread_bp" if quote.quoted_spread_bp is None else "quoted_spread_bp"
             spreads.append((getattr(quote, field), (*path, index, field)))
             found += about_spread(spreads[-1][1], spreads[-1][0])
-        else:
+        elif quote.points_upfront is not None:
             upfronts.append((abs(quote.points_upfront), index))
-        if quote.points_upfront is not None or quote.quoted_spread_bp is not None:
+        if quote.upfront is not None or quote.quoted_spread_bp is not None:
             found += about_coupon((*path, index, "spread_bp"), quote.spread_bp)
     if spreads and 1 <= max(spreads)[0] < _LEAST_USUAL_BP:
         found += _as_percentage(max(spreads)[1], max(spreads)[0])
