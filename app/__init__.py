@@ -1,3 +1,3 @@
 """Twoname: credit derivatives on two names in the Black-Cox model."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"

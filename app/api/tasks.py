@@ -102,4 +102,8 @@ def warm_up() -> None:
     gc.freeze()
     run_examples()
     gc.freeze()
-    kernel_cache.watch_new_kernels(lambda kernel: _log.warning(LATE_KERNEL, extra={"fields": {"kernel": kernel}}))
+    kernel_cache.watchers.append(_log_late)
+
+
+def _log_late(need: kernel_cache.Need) -> None:
+    _log.warning(LATE_KERNEL, extra={"fields": {"kernel": need.kernel + need.arguments}})

@@ -9,4 +9,4 @@ images:
   # Set newName to the image that you pushed.
   - name: twoname
     newName: twoname
-    newTag: 0.1.0
+    newTag: 0.3.0

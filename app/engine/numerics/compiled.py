@@ -1,14 +1,7 @@
-"""The decorators that compile a kernel.
+"""The decorators that compile a kernel, and keep it in the cache."""
 
-What is cached is stamped with every file that a kernel's module takes a kernel from, so a kernel's constants belong
-in one of those files.
-"""
-
-import hashlib
-import inspect
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,29 +10,21 @@ from app.engine.numerics import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_stamps: dict[str, str] = {}
 
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Those of these undocumented options that Numba still has. They only save time."""
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
 
-@cache
-def _source(path: str) -> bytes:
-    return Path(path).read_bytes()
-
-
-def _stamp(function: Callable[..., Any]) -> str:
-    module = function.__module__
-    if module not in _stamps:
-        used = {getattr(value, "__module__", None) for value in function.__globals__.values()}
-        stamps = "".join(stamp for name, stamp in sorted(_stamps.items()) if name in used)
-        _stamps[module] = hashlib.sha256(
-            _source(__file__) + _source(inspect.getfile(function)) + stamps.encode()
-        ).hexdigest()
-    return _stamps[module]
+        return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+    return {}
 
 
 def _compiled(function: Function, *liberties: str, inline: bool = False, counted: bool = True) -> Function:
-    options = {"error_model": "numpy", "fastmath": {"contract", *liberties}, "no_cfunc_wrapper": True}
-    compiled = numba.njit(function, nogil=True, forceinline=inline, _nrt=counted, **options)
-    kernel_cache.attach(compiled, _stamp(function))
+    options = {"error_model": "numpy", "nogil": True, "forceinline": inline}
+    options |= _if_known(_nrt=counted, no_cfunc_wrapper=True)
+    compiled = numba.njit(function, fastmath={"contract", *liberties}, **options)
+    kernel_cache.attach(compiled, function, options=(options, liberties))
     return cast(Function, compiled)
 
 
