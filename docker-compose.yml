@@ -16,6 +16,9 @@ services:
     <<: *confined
     build: .
     init: true
+    # A large book's workbook is put together here.
+    tmpfs:
+      - /tmp:size=1g,mode=1777
     environment:
       TWONAME_API_KEYS: ${TWONAME_API_KEYS:-}
       TWONAME_BATCH_TIME_LIMIT_SECONDS: ${TWONAME_BATCH_TIME_LIMIT_SECONDS:-}

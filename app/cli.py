@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import logging
 import os
 import re
 import signal
@@ -57,12 +58,21 @@ def _book(settings: Settings, flags: dict[str, Any]) -> int:
     return command.run(flags.pop("files"), flags, workers=workers, local=local)
 
 
+class _PlainLines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # A progress bar puts its own stream in place of standard error, to keep such lines above it.
+        print(self.format(record), file=sys.stderr, flush=True)
+
+
 def _run_book(settings: Settings, flags: dict[str, Any]) -> NoReturn:
     # So that being told to stop cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    log = logging.getLogger("twoname")
+    log.setLevel(logging.INFO)
+    log.addHandler(_PlainLines())
     try:
         sys.exit(_book(settings, flags))
     except KeyboardInterrupt:

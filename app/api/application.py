@@ -31,10 +31,6 @@ _SWAGGER = Path(fastapi_offline.__file__).parent / "static"
 _PAGES = {"/": "index.html", "/book": "book.html", "/docs": "docs.html"}
 _PAGE_POLICY = {"Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"}
 _PREFIX = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*){1,8}")
-_WARMING = (
-    "Warming up; the port opens when that is done. "
-    "The first start after an installation compiles the engine, which takes about half a minute."
-)
 _log = logging.getLogger("twoname")
 
 
@@ -46,7 +42,7 @@ def create_app(settings: Settings, admission: Admission) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         async with AsyncExitStack() as stack:
-            _log.info(_WARMING, extra={"fields": {"workers": pool.size}})
+            _log.info("Warming up; the port opens when that is done.", extra={"fields": {"workers": pool.size}})
             warming = asyncio.create_task(stack.enter_async_context(pool))
             # A first start compiles for a while, and a stop must not wait for that.
             while not warming.done():

@@ -16,6 +16,7 @@ from app.api.validation import validate
 from app.engine.errors import InputError, field_name
 from app.engine.numerics import kernel_cache
 from app.runtime.errors import RefusedError
+from app.runtime.worker import tell_parent
 
 LATE_KERNEL = "a request needed a kernel that warming up did not reach"
 _log = logging.getLogger("twoname")
@@ -100,9 +101,16 @@ def warm_up() -> None:
     """So that no request pays for imports, tables or compiling."""
     # What is imported lives for ever, and the compiler sets off many collections.
     gc.freeze()
+    kernel_cache.watchers.append(_tell_of_compiling)
     run_examples()
     gc.freeze()
+    kernel_cache.watchers.remove(_tell_of_compiling)
     kernel_cache.watchers.append(_log_late)
+
+
+def _tell_of_compiling(need: kernel_cache.Need) -> None:
+    if not need.cached:
+        tell_parent(need.kernel, len(kernel_cache.kernels))
 
 
 def _log_late(need: kernel_cache.Need) -> None:

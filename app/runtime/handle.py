@@ -3,7 +3,9 @@
 import asyncio
 import os
 import pickle
+import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Self, cast
@@ -19,7 +21,12 @@ _STDIN, _STDOUT = 0, 1
 class Handle(asyncio.SubprocessProtocol):
     """Results are taken in as they come, but only the end of a turn wakes the task that waits for them."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_note: Callable[..., None]) -> None:
+        self._on_note = on_note
+        #: The worker's own folder for temporary files, if one can be made. It goes when the worker does.
+        self._folders: list[str] = []
+        with suppress(OSError):
+            self._folders.append(tempfile.mkdtemp(prefix="twoname-"))
         self.alive = True
         #: Whether the last result of the latest turn has come.
         self.finished = False
@@ -27,18 +34,26 @@ class Handle(asyncio.SubprocessProtocol):
         self._settled, self._exited = asyncio.Event(), asyncio.Event()
 
     @classmethod
-    async def spawn(cls, time_limit: float) -> Self:
+    async def spawn(cls, time_limit: float, on_note: Callable[..., None]) -> Self:
+        """`on_note` is called with whatever the worker passes to `tell_parent`."""
+        handle = cls(on_note)
         # The worker imports from where this process does, and never from its own working directory.
         own = {"PYTHONPATH": os.pathsep.join(sys.path), TIME_LIMIT_VARIABLE: repr(time_limit)}
+        own |= {"TMPDIR": handle._folders[0]} if handle._folders else {}
         command = (sys.executable, "-P", "-c", "from app.runtime.worker import main; main()", str(os.getpid()))
-        _, handle = await asyncio.get_running_loop().subprocess_exec(
-            cls,
-            *command,
-            stderr=None,
-            env=KEEP_HEAP | dict(os.environ) | ONE_THREAD | own,
-            # So that Ctrl-C reaches the server alone, and accepted requests can finish.
-            start_new_session=True,
-        )
+        try:
+            await asyncio.get_running_loop().subprocess_exec(
+                lambda: handle,
+                *command,
+                *handle._folders,
+                stderr=None,
+                env=KEEP_HEAP | dict(os.environ) | ONE_THREAD | own,
+                # So that Ctrl-C reaches the server alone, and accepted requests can finish.
+                start_new_session=True,
+            )
+        except BaseException:
+            handle._remove_files()
+            raise
         return handle
 
     def start_turn(self, function: Callable[..., Any], calls: Calls, results: list[Any]) -> None:
@@ -69,6 +84,10 @@ class Handle(asyncio.SubprocessProtocol):
         self._unread.clear()
         self._settled.set()
 
+    def _remove_files(self) -> None:
+        for folder in self._folders:
+            shutil.rmtree(folder, ignore_errors=True)
+
     async def exit_code(self) -> int | None:
         await self._exited.wait()
         return self._transport.get_returncode()
@@ -86,6 +105,9 @@ class Handle(asyncio.SubprocessProtocol):
         while len(unread) >= LENGTH.size and len(unread) >= (end := LENGTH.size + LENGTH.unpack_from(unread)[0]):
             result, more = pickle.loads(memoryview(unread)[LENGTH.size : end])
             del unread[:end]
+            if more is None:
+                self._on_note(*result)
+                continue
             self._results.append(result)
             if not more:
                 self.finished, self._results = True, []
@@ -99,4 +121,5 @@ class Handle(asyncio.SubprocessProtocol):
     def connection_lost(self, exc: Exception | None) -> None:
         """The process has exited, and all that it wrote has been read."""
         self._transport.close()
+        self._remove_files()
         self._exited.set()

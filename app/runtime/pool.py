@@ -15,6 +15,7 @@ from typing import Any, Self, TypeVar, TypeVarTuple
 from app.runtime.cpu_quota import usable_cpus
 from app.runtime.errors import OverdueError, OverloadedError, RefusedError, WorkerLostError
 from app.runtime.handle import Calls, Handle
+from app.runtime.progress import Compiling
 from app.runtime.worker import TURN_SECONDS
 
 T = TypeVar("T")
@@ -37,7 +38,7 @@ class Pool:
         self.warm = self.waiting = 0
         self.on_restart: Callable[[], None] = lambda: None
         self._warm_up, self._time_limit = warm_up, time_limit
-        self._processors = usable_cpus()
+        self._processors, self._compiling = usable_cpus(), Compiling()
         # Starting is all computation, so more at once would only make each of them later.
         self._starting = asyncio.Semaphore(self._processors)
         self._idle: asyncio.Queue[Handle] = asyncio.Queue()
@@ -54,6 +55,7 @@ class Pool:
         except BaseException as error:
             await self.__aexit__()
             raise error.exceptions[0] if isinstance(error, ExceptionGroup) else error from None
+        self._compiling.finish()
         self._keepers += [asyncio.create_task(self._keep(None)) for _ in range(self.size - first)]
         return self
 
@@ -104,7 +106,7 @@ class Pool:
 
     async def _start(self) -> Handle:
         async with self._starting:
-            worker = await Handle.spawn(self._time_limit)
+            worker = await Handle.spawn(self._time_limit, self._compiling.note)
             try:
                 worker.start_turn(self._warm_up, [()], [])
                 await asyncio.wait_for(worker.turn_over(), START_SECONDS)

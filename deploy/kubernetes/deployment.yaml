@@ -39,6 +39,10 @@ spec:
           labelSelector:
             matchLabels:
               app.kubernetes.io/name: twoname
+      volumes:
+        # A large book's workbook is put together here.
+        - name: tmp
+          emptyDir: {sizeLimit: 2Gi}
       containers:
         - name: twoname
           image: twoname
@@ -52,6 +56,8 @@ spec:
                   name: twoname
                   key: api-keys
                   optional: true
+          volumeMounts:
+            - {name: tmp, mountPath: /tmp}
           resources:
             requests:
               cpu: "1"

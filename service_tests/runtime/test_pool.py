@@ -1,5 +1,6 @@
 import asyncio
 import os
+import tempfile
 import time
 from functools import partial
 from unittest.mock import patch
@@ -13,7 +14,7 @@ from app.runtime.admission import Admission
 from app.runtime.errors import WorkerLostError
 from app.runtime.pool import Pool
 from app.runtime.settings import Settings
-from service_tests.runtime.warming import warm_up_in_order
+from service_tests.runtime.warming import compile_three, warm_up_in_order
 
 
 def test_workers_stay_through_idle_hours_with_one_blas_thread():
@@ -90,3 +91,30 @@ def test_a_turn_ends_after_a_slow_call_and_hands_back_the_rest():
             return await pool.run_some(time.sleep, [(0.05,), (86_400,)])
 
     assert asyncio.run(scenario()) == [None]
+
+
+@pytest.mark.parametrize(("warm_up", "counts"), [(compile_three, [1, 2, 2, 3]), (os.getpid, [])])
+def test_a_start_tells_of_its_progress_only_if_it_compiles(monkeypatch, caplog, warm_up, counts):
+    async def scenario():
+        async with Pool(1, warm_up=warm_up, time_limit=60) as pool:
+            return await pool.run(abs, -1)
+
+    monkeypatch.setattr("app.runtime.progress._QUIET_SECONDS", 0)
+    with caplog.at_level("INFO", "twoname"):
+        assert asyncio.run(scenario()) == 1
+    assert caplog.messages[1:-1] == [f"Compiling kernel {count} of at most 5." for count in counts]
+    ends = [message.partition(" the engine")[0] for message in caplog.messages if "the engine" in message]
+    assert ends == (["Compiling", "Compiled"] if counts else [])
+
+
+def test_a_worker_that_is_killed_leaves_no_temporary_file():
+    async def scenario():
+        async with asyncio.timeout(60), Pool(1, warm_up=os.getpid, time_limit=60) as pool:
+            _, left = await pool.run(tempfile.mkstemp)
+            assert os.path.exists(left)
+            psutil.Process(await pool.run(os.getpid)).kill()
+            _, later = await pool.run(tempfile.mkstemp)
+            assert not os.path.exists(left)
+        assert not os.path.exists(os.path.dirname(later))
+
+    asyncio.run(scenario())

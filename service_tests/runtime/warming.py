@@ -3,6 +3,8 @@
 import os
 import time
 
+from app.runtime.worker import tell_parent
+
 
 def warm_up_in_order(folder):
     """The first two end when both have begun; the others, when they are told to."""
@@ -10,3 +12,8 @@ def warm_up_in_order(folder):
     is_first = len(list(folder.glob("*.begun"))) <= 2
     while len(list(folder.glob("*.begun"))) < 2 or not (is_first or (folder / "go").exists()):
         time.sleep(0.01)
+
+
+def compile_three():
+    for kernel in ("first", "second", "first", "third"):
+        tell_parent(kernel, 5)
