@@ -6,13 +6,13 @@ import timeit
 from pathlib import Path
 
 import numpy as np
-import QuantLib as ql
 
 from app.engine import Curve
 from app.engine.market.contracts import continuous_contract
 from app.engine.names.line_remaining import legs_at, remaining
 from benchmarks import plain_integral
 from benchmarks.reference import Case
+from benchmarks.report import Report, quantlib_seconds
 from service_tests.monte_carlo import Firm, simulate
 
 _RATE, _YEARS, _SPREAD, _LOSS, _CORRELATION = 0.03, 5.0, 0.01, 0.6, 0.5
@@ -24,26 +24,6 @@ _ORE_PYTHON = Path(__file__).parent.parent / ".venv/ore/bin/python"
 def _base_case() -> Case:
     reduced = [(np.log(f.value / f.barrier) / f.volatility, _RATE / f.volatility - f.volatility / 2) for f in _FIRMS]
     return Case(*reduced[0], *reduced[1], _CORRELATION, _YEARS, _RATE, _LOSS, _LOSS, seller=False)
-
-
-def quantlib_seconds() -> float:
-    """Q: building and pricing one five-year CDS with IsdaCdsEngine on flat curves."""
-    today = ql.Date(18, 12, 2026)
-    ql.Settings.instance().evaluationDate = today
-
-    def price() -> float:
-        rates = ql.YieldTermStructureHandle(ql.FlatForward(today, _RATE, ql.Actual365Fixed()))
-        hazard = ql.FlatHazardRate(today, ql.QuoteHandle(ql.SimpleQuote(0.02)), ql.Actual365Fixed())
-        rule = ql.DateGeneration.CDS2015
-        maturity = ql.cdsMaturity(today, ql.Period(5, ql.Years), rule)
-        schedule = ql.Schedule(
-            today, maturity, ql.Period(3, ql.Months), ql.WeekendsOnly(), ql.Following, ql.Unadjusted, rule, False
-        )
-        swap = ql.CreditDefaultSwap(ql.Protection.Buyer, 1e7, _SPREAD, schedule, ql.Following, ql.Actual360())
-        swap.setPricingEngine(ql.IsdaCdsEngine(ql.DefaultProbabilityTermStructureHandle(hazard), 1 - _LOSS, rates))
-        return swap.NPV()
-
-    return timeit.timeit(price, number=500) / 500
 
 
 def financepy_seconds() -> float:
@@ -76,3 +56,13 @@ def monte_carlo_seconds(paths: int = 200_000) -> float:
     losses = np.zeros(paths)
     losses[exposed] = _LOSS * np.maximum(_LOSS * protection - _SPREAD * annuity, 0)
     return (time.perf_counter() - started) * (losses.std() / np.sqrt(paths) / losses.mean() / 0.01) ** 2
+
+
+def rows(report: Report) -> None:
+    for name, grid in (("quarterly", "21,3M"), ("weekly", "262,1W")):
+        seconds, cva, error = ore_run(grid)
+        measured = f"{seconds * 1e3:,.0f} ms, {seconds / quantlib_seconds():,.0f} Q"
+        report.row(f"Peer: ORE, {name} grid; CVA {cva:,.0f}, sampling error {error:.1%}", measured)
+    report.time("Peer: FinancePy's one-factor two-name basket", financepy_seconds, rounds=1)
+    report.time("Peer: the counterparty leg alone by `dblquad`", dblquad_seconds, rounds=1)
+    report.time("Peer: the same by Monte Carlo, to 1%", monte_carlo_seconds, rounds=1)
