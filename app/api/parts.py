@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from dataclasses import replace
 from typing import get_args
 
 from pydantic import Field
@@ -10,7 +11,7 @@ from app import engine
 from app.api import fields as kind
 from app.api.fields import Model
 from app.engine import limits
-from app.engine.errors import InputError, inside
+from app.engine.errors import InputError, field_name, inside
 from app.engine.market.par_rates import RateConvention
 from app.engine.market.schedule import Roll, months_after, rate_tenor, years_between
 
@@ -178,3 +179,10 @@ class WithRates(Rates):
             message = "is required when the discount_curve has dates or par rates, like 2026-12-18"
             raise InputError(("valuation_date",), message)
         return self.market_on(self.valuation_date, self.roll)
+
+    def other_market(self, rates: Rates, *path: str | int) -> engine.Market:
+        """That of another currency's rates, at `path` in this request. Its errors and warnings point there."""
+        limits.check_valuation_date(self.valuation_date)
+        with inside(*path):
+            market = rates.market_on(self.valuation_date, self.roll)
+        return replace(market, curve=replace(market.curve, field=field_name((*path, market.curve.field))))

@@ -8,7 +8,7 @@ from pydantic import Field
 from app import engine
 from app.api import fields as kind
 from app.api.names import JointName, Name
-from app.api.parts import Trade, WithRates
+from app.api.parts import Rates, Trade, WithRates
 from app.engine import limits
 from app.engine.errors import InputError, inside
 from app.engine.names.forms import Name as EngineName
@@ -38,6 +38,12 @@ class CdsRequest(WithRates):
     reference: Name = Field(description="The name that the protection is on.")
     counterparty: Name = Field(description="The other party to the trade, who may default.")
     correlation: Correlation
+    reference_rates: Rates | None = Field(
+        None, description="If the reference is quoted in another currency than the trade: that currency's rates."
+    )
+    counterparty_rates: Rates | None = Field(
+        None, description="If the counterparty is quoted in another currency than the trade: that currency's rates."
+    )
 
     def deal(self) -> engine.Cds:
         return engine.Cds(
@@ -46,7 +52,13 @@ class CdsRequest(WithRates):
             counterparty=engine_name(self.counterparty, "counterparty"),
             correlation=self.correlation,
             market=self.market(),
+            reference_market=self._quoted_in("reference_rates"),
+            counterparty_market=self._quoted_in("counterparty_rates"),
         )
+
+    def _quoted_in(self, field: str) -> engine.Market | None:
+        rates: Rates | None = getattr(self, field)
+        return None if rates is None else self.other_market(rates, field)
 
 
 class ExposureRequest(CdsRequest):

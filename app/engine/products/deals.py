@@ -81,10 +81,22 @@ class Cds:
     counterparty: Name
     correlation: float
     market: Market
+    #: For a name that is quoted in another currency than the trade: the market in which its quotes are met.
+    reference_market: Market | None = None
+    counterparty_market: Market | None = None
 
     name_paths: ClassVar[tuple[Path, Path]] = (("reference",), ("counterparty",))
     #: How many of the names, from the first, the protection is on.
     protected: ClassVar[int] = 1
+
+    def __post_init__(self) -> None:
+        for (name,), market in zip(self.name_paths, self.name_markets, strict=True):
+            if market.valuation_date != self.market.valuation_date:
+                raise InputError((f"{name}_market", "valuation_date"), "must be that of the trade's market")
+
+    @property
+    def name_markets(self) -> tuple[Market, Market]:
+        return self.reference_market or self.market, self.counterparty_market or self.market
 
     @property
     def names(self) -> tuple[Name, Name]:
@@ -105,6 +117,10 @@ class Basket:
 
     name_paths: ClassVar[tuple[Path, Path]] = (("names", 0), ("names", 1))
     protected: ClassVar[int] = 2
+
+    @property
+    def name_markets(self) -> tuple[Market, Market]:
+        return self.market, self.market
 
     def with_names(self, names: tuple[Name, Name]) -> Self:
         return replace(self, names=names)
@@ -141,15 +157,18 @@ def resolve(deal: Cds | Basket) -> Resolved:
     trade, market = deal.trade, deal.market
     contract, spread = trade.contract(market, ("trade",)), trade.spread_bp / 1e4
     first, second = (
-        resolve_name(name, path, market, contract.maturity)
-        for name, path in zip(deal.names, deal.name_paths, strict=True)
+        resolve_name(name, path, quoted_in, contract.maturity)
+        for name, path, quoted_in in zip(deal.names, deal.name_paths, deal.name_markets, strict=True)
     )
     laws = first.law, second.law
-    warnings = trade.notices(("trade",)) + units.about_rates(market.curve, contract.maturity)
+    warnings = trade.notices(("trade",))
+    for curve in dict.fromkeys(used.curve for used in (market, *deal.name_markets)):
+        warnings += units.about_rates(curve, contract.maturity)
     warnings += units.about_roll(market, bool(trade.tenor) or any(map(has_tenors, deal.names)))
     warnings += first.warnings + second.warnings
-    for name, law, path in zip(deal.names[: deal.protected], laws, deal.name_paths, strict=False):
-        warnings += about_off_curve(name, law, path, market, contract, spread, trade.sign * trade.notional)
+    for k in range(deal.protected):
+        name, path, quoted_in = deal.names[k], deal.name_paths[k], deal.name_markets[k]
+        warnings += about_off_curve(name, laws[k], path, quoted_in, contract, spread, trade.sign * trade.notional)
     return Resolved(
         contract=contract,
         laws=laws,

@@ -36,12 +36,15 @@ class Moves:
 
     def rates(self) -> Move:
         def moved(direction: float) -> Resolved:
-            market = replace(self._deal.market, curve=self._deal.market.curve.shifted(direction * _BASIS_POINT))
+            market, *name_markets = (
+                replace(each, curve=each.curve.shifted(direction * _BASIS_POINT))
+                for each in (self._deal.market, *self._deal.name_markets)
+            )
             contract = self._deal.trade.contract(market, ("trade",))
             laws = []
-            for name, path in zip(self._deal.names, self._deal.name_paths, strict=True):
+            for name, path, quoted_in in zip(self._deal.names, self._deal.name_paths, name_markets, strict=True):
                 with inside(*path):
-                    laws.append(law_of(name, market, contract.maturity))
+                    laws.append(law_of(name, quoted_in, contract.maturity))
             return replace(self._base, contract=contract, laws=(laws[0], laws[1]))
 
         return _up_or_else_down(moved)
@@ -66,7 +69,7 @@ class Moves:
     def spread(self, k: int) -> Move:
         name, law, loss = self._deal.names[k], self._base.laws[k], self._base.losses[k]
         if isinstance(name, Quoted | CurveName) and name.quotes:
-            return self._widened(k, name, in_time_order(name.quotes, "", self._deal.market)[0])
+            return self._widened(k, name, in_time_order(name.quotes, "", self._deal.name_markets[k])[0])
         if isinstance(law, Line):
             return self._nearer(k, law)
         if not loss:
@@ -79,7 +82,7 @@ class Moves:
         name = self._deal.names[k]
         if not (isinstance(name, CurveName) and name.quotes):
             return None
-        alive, _ = in_time_order(name.quotes, "", self._deal.market)
+        alive, _ = in_time_order(name.quotes, "", self._deal.name_markets[k])
         return [(dated, self._widened(k, name, [dated])) for dated in alive]
 
     def _widened(self, k: int, name: Quoted | CurveName, chosen: Sequence[Dated]) -> Move:
@@ -88,7 +91,7 @@ class Moves:
             for dated in chosen:
                 # A quote that cannot be met even as it stands lies past maturity, or the trade would not be priced.
                 if isinstance(name, Quoted) or dated.years <= self._curve_end(k):
-                    quotes[dated.position] = widened(dated, self._deal.market, self._base.losses[k], direction)
+                    quotes[dated.position] = widened(dated, self._deal.name_markets[k], self._base.losses[k], direction)
             if isinstance(name, Quoted):
                 return self._with_name(k, replace(name, quotes=tuple(quotes)))
             return self._with_name(k, replace(name, credit_curve=tuple(quotes)))
@@ -116,7 +119,7 @@ class Moves:
 
     def _with_name(self, k: int, name: Name) -> Resolved:
         base, loss = self._base, 1.0 - name.recovery_rate
-        law, old = law_of(name, self._deal.market, base.contract.maturity), base.laws[k]
+        law, old = law_of(name, self._deal.name_markets[k], base.contract.maturity), base.laws[k]
         if (
             isinstance(law, CurveLaw)
             and isinstance(old, CurveLaw)
