@@ -1,6 +1,7 @@
 """The routes that take tables: a whole book as an upload, and one name's pasted quotes."""
 
 import json
+import pickle
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
@@ -14,8 +15,7 @@ from app.api.problems import FieldError, ProblemError
 from app.api.responses import respond
 from app.api.tasks import Answer
 from app.books.model import Json
-from app.books.pricing.plan import Call
-from app.books.pricing.sending import Pricer, price
+from app.books.pricing.sending import Answers, Call, Plan, Planner, Pricer, price
 from app.runtime.pool import Pool
 
 router = APIRouter()
@@ -27,6 +27,17 @@ def pricer(pool: Pool) -> Pricer:
         return [{"result" if status == 200 else "error": json.loads(body)} for status, body in answers]
 
     return answer
+
+
+def _planner(pool: Pool, book: bytes) -> Planner:
+    async def replan(answers: Answers) -> Plan:
+        (answer,) = await answer_all(pool, book_tasks.replan, [(book, answers)])
+        if answer.status != 200:
+            raise ProblemError(json.loads(answer.body)["code"])
+        plan: Plan = pickle.loads(answer.body)
+        return plan
+
+    return replan
 
 
 @asynccontextmanager
@@ -49,7 +60,7 @@ async def price_book(caller: Admitted) -> Response:
         upload = await pool.run(book_tasks.read_upload, content_type, body, headers.get("accept", ""))
         if isinstance(upload, Answer):
             return respond(upload)
-        answers = await price(upload.plan, pricer(pool), lanes=pool.size)
+        answers = await price(upload.plan, _planner(pool, upload.book), pricer(pool), lanes=pool.size)
         (answer,) = await answer_all(pool, book_tasks.write_results, [(upload.book, answers, upload.format)])
         if answer.status != 200 or upload.format in ("json", "both"):
             return respond(answer)

@@ -23,9 +23,9 @@ from app.api.validation import validate
 from app.books import limits, options
 from app.books.errors import BookError, quoted
 from app.books.model import Book, File
-from app.books.pricing.assembly import assemble
-from app.books.pricing.plan import Plan, make_plan
-from app.books.pricing.sending import Answers
+from app.books.pricing.assembly import assemble, nothing_priced
+from app.books.pricing.plan import make_plan
+from app.books.pricing.sending import Answers, Plan
 from app.books.reading.book import read_book
 from app.books.reading.cells import tidy
 from app.books.reading.paste import read_paste
@@ -109,11 +109,16 @@ def read_upload(content_type: str, body: bytes, accept: str) -> Upload | Answer:
     return _guarded(work)
 
 
+def replan(pickled: bytes, answers: Answers) -> Answer:
+    """The calls that are still to be made, pickled."""
+    return _guarded(lambda: Answer(200, pickle.dumps(make_plan(pickle.loads(pickled), answers))))
+
+
 def write_results(pickled: bytes, answers: Answers, kind: str) -> Answer:
     def work() -> Answer:
         book: Book = pickle.loads(pickled)
         results = assemble(book, answers, engine_version=__version__)
-        if all(trade.cva is None for trade in results.trades):
+        if nothing_priced(results):
             commonest = Counter(trade.error or "" for trade in results.trades).most_common(20)
             raise ProblemError("invalid_request", [FieldError("files", message) for message, _ in commonest])
         if kind == "both":

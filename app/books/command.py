@@ -9,11 +9,11 @@ from contextlib import AbstractAsyncContextManager
 from app import __version__
 from app.books import limits, remote
 from app.books.errors import BookError
-from app.books.model import File
+from app.books.model import Book, File
 from app.books.options import NAMES, read_options
-from app.books.pricing.assembly import assemble
-from app.books.pricing.plan import Plan, make_plan
-from app.books.pricing.sending import Answers, Pricer, price
+from app.books.pricing.assembly import anything_failed, assemble, nothing_priced
+from app.books.pricing.plan import make_plan
+from app.books.pricing.sending import Answers, Plan, Pricer, Progress, price
 from app.books.reading.book import read_book
 from app.books.reading.cells import tidy
 from app.books.reading.files import check_sizes
@@ -48,11 +48,11 @@ def _run(terminal: Terminal, paths: Sequence[str], flags: Mapping[str, str], wor
 
     plan = make_plan(book)
     lanes = min(workers, len(plan.chunks))
-    with terminal.progress(plan.weight) as advance:
-        answers = asyncio.run(_price(plan, service or local(lanes), lanes, advance)) if lanes else {}
+    with terminal.progress() as progress:
+        answers = asyncio.run(_price(book, plan, service or local(lanes), lanes, progress)) if lanes else {}
     results = assemble(book, answers, engine_version=", ".join(sorted(service.versions)) if service else __version__)
 
-    priced = any(trade.cva is not None for trade in results.trades)
+    priced = not nothing_priced(results)
     if priced:
         terminal.show_results(book, results)
     terminal.show_errors(results)
@@ -61,17 +61,18 @@ def _run(terminal: Terminal, paths: Sequence[str], flags: Mapping[str, str], wor
     if output:
         output.write(FORMATS[output.kind](book, results))
         terminal.say(tidy(f"Wrote {flags['out']}"))
-    failed = any(trade.error for trade in results.trades) or any(found.error for found in results.netting_sets)
-    return SOME_FAILED if failed else ALL_PRICED
+    return SOME_FAILED if anything_failed(results) else ALL_PRICED
 
 
 async def _price(
-    plan: Plan, starting: AbstractAsyncContextManager[Pricer], lanes: int, advance: Callable[[int], None]
+    book: Book, plan: Plan, starting: AbstractAsyncContextManager[Pricer], lanes: int, progress: Progress
 ) -> Answers:
+    async def replan(answers: Answers) -> Plan:
+        return make_plan(book, answers)
+
     async def work() -> Answers:
         async with starting as pricer:
-            advance(0)
-            return await price(plan, pricer, lanes=lanes, advance=advance)
+            return await price(plan, replan, pricer, lanes=lanes, progress=progress)
 
     # SIGTERM cancels, as asyncio has Ctrl-C do: an exception at any line could lose a worker that is being started.
     task, loop = asyncio.create_task(work()), asyncio.get_running_loop()

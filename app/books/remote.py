@@ -11,7 +11,7 @@ import httpx
 
 from app.books.errors import BookError
 from app.books.model import Json
-from app.books.pricing.plan import Call
+from app.books.pricing.sending import Call
 from app.books.reading.cells import tidy
 
 KEY_VARIABLE = "TWONAME_API_KEY"

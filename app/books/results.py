@@ -213,7 +213,7 @@ class BookSet:
     defaulted: bool = False
     """Whether the counterparty has defaulted. The set then has a `risk_free` value and no CVA."""
     hedges_error: str | None = None
-    """With risk: why a set that has a CVA has no rows in `hedges`."""
+    """With risk: why a set that has a CVA lacks some or all of its rows in `hedges`."""
 
 
 @dataclass(kw_only=True)

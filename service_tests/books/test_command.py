@@ -35,9 +35,11 @@ def test_a_failed_row_gives_status_1_and_no_total(server, tmp_path):
     options = OPTIONS | {"rate": "-0.5%", "url": server.url, "risk": None, "out": tmp_path / "out.csv"}
     status, output, errors = command(saved(tmp_path, trades=trades), options)
     assert status == 1
-    assert '[bold]T2 ]0;x: trades.csv, row 3, column D (side): "hold" is not a side' in errors
-    assert [line.split() for line in output.splitlines() if line.startswith("Total")] == [["Total", "2", "incomplete"]]
     good, bad = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
+    assert '[bold]T2 ]0;x: trades.csv, row 3, column D (side): "hold" is not a side' in errors
+    assert [line.split() for line in output.splitlines() if line.startswith("Total")] == [
+        ["Total", "2", "incomplete", "1", "missing", f"*{float(good['cva']):,.0f}"]
+    ]
     assert list(good)[:10] == [
         *("id", "counterparty", "reference", "risk_free", "accrued_premium"),
         *("cva", "close_out", "allocated_cva", "warnings", "error"),

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from app.books.pricing import plan
-from service_tests.books.tables import HEADINGS, QUOTES, read, refusal
+from app.books.pricing.requests import Requests
+from service_tests.books.tables import HEADINGS, read, refusal
 
 ROWS = ["A,Bank,Miner,buy,5m,100,1Y", "B,Shop,Miner,buy,5m,100,1Y", "C,bank,Shop,sell,5m,100,1Y"]
 TRADES = "\n".join([HEADINGS, *ROWS])
@@ -20,8 +20,8 @@ def sets(book):
 
 
 def set_requests(book):
-    calls = [call for chunk in plan.make_plan(book).chunks for call in chunk if call.route == plan.NETTING_SET]
-    return {book.netting_sets[call.position].name: json.loads(call.body()) for call in calls}
+    asked = {s.name: Requests(book).for_set(s, [book.trades[index] for index in s.members]) for s in book.netting_sets}
+    return {name: json.loads(request.call.body()) for name, request in asked.items()}
 
 
 def test_a_counterpartys_trades_are_one_set_unless_the_tables_say_otherwise():
@@ -89,24 +89,3 @@ def test_a_trades_correlation_is_that_of_its_pair():
         0.4,
         [{"names": ["Bank", "Miner"], "correlation": 0.6}],
     )
-
-
-def obstacles(**arguments):
-    book = read(**arguments)
-    assert not any(trade.error for trade in book.trades)
-    return [plan.obstacle(book, found) for found in book.netting_sets]
-
-
-def test_a_set_that_cannot_be_sent_says_why():
-    trades = with_column("Correlation", "0.6", "0.2", "0.3")
-    bank, shop = obstacles(trades=trades, options={"correlation": ""})
-    assert "give --correlation too" in bank
-    assert shop is None
-    assert "two names have one correlation" in obstacles(trades=trades.replace("bank,Shop", "Bank,Miner"))[0]
-
-    many = [f"T{k},Bank,Miner,buy,5m,100,1Y" for k in range(plan.MAX_SET_TRADES + 1)]
-    assert "2,001 trades, and a netting set may have 2,000" in obstacles(trades="\n".join([HEADINGS, *many]))[0]
-    names = [f"N{k}" for k in range(plan.MAX_REFERENCES + 1)]
-    wide = "\n".join([HEADINGS, *(f"{name},Bank,{name},buy,5m,100,1Y" for name in names)])
-    quotes = QUOTES + "\n".join(f"{name},0.4,30,90" for name in names)
-    assert "201 references, and a netting set may have 200" in obstacles(trades=wide, quotes=quotes)[0]

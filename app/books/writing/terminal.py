@@ -1,7 +1,7 @@
-"""A book on a terminal: what was read, a progress bar, and a short table by counterparty."""
+"""A book on a terminal: what was read and its warnings, a progress bar, a few short tables, and what failed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from rich import box
@@ -12,20 +12,15 @@ from rich.table import Table
 from rich.text import Text
 
 from app.books.errors import counted, listed
-from app.books.model import Book
-from app.books.pricing.assembly import add_up
-from app.books.results import BookResults, BookTotal
+from app.books.model import Book, BookWarning
+from app.books.pricing import sending
+from app.books.pricing.assembly import nothing_priced
+from app.books.results import BookResults
 from app.books.writing.columns import settings, table_in_words
+from app.books.writing.terminal_tables import Listing, Listings
 
-_MOST_MESSAGES, _MOST_COUNTERPARTIES = 12, 40
-_COLUMNS = {
-    "risk_free": "Risk-free",
-    "standalone_cva": "CVA alone",
-    "cva": "CVA",
-    "standard_error": "Std err",
-    "dva": "DVA",
-    "pfe": "Peak PFE",
-}
+_MOST_MESSAGES, _MOST_TABLE_WARNINGS = 12, 100
+_WIDEST_NAME, _NARROWEST_NAME = 32, 12
 
 
 class Terminal:
@@ -50,75 +45,94 @@ class Terminal:
         self.say(". ".join(f"{name} {value}" for name, value in settings(book).items()) + ".", style="bold")
         for note in book.notes:
             self.say(note, detail=True)
+        self._warnings("about the tables", (("", warning) for warning in book.warnings), most=_MOST_TABLE_WARNINGS)
 
     @contextmanager
-    def progress(self, total: int) -> Iterator[Callable[[int], None]]:
+    def progress(self) -> Iterator[sending.Progress]:
         columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
         # Older releases of rich print a blank line even for a bar that is disabled.
         console = self._errors if self._errors.is_terminal else Console(quiet=True)
         with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-            task = bar.add_task("Starting (a first run compiles for a minute)", total=total)
-            yield lambda weight: bar.update(task, advance=weight, description="Pricing")
+            task = bar.add_task("Starting", total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total, description="Pricing")
 
     def show_results(self, book: Book, results: BookResults) -> None:
-        self.say("")
-        table = _table(book, results)
-        # A narrow terminal wraps the lines, since a figure cut short would be another figure.
-        width = self._out.measure(table, options=self._out.options.update_width(1000)).maximum
-        Console(width=width).print(table)
-        self.say("CVA is after netting and collateral; CVA alone is the sum of the trades' own.", style="dim")
-        rows = [(trade.id, trade.warnings) for trade in results.trades]
-        sets = [(f"set {found.netting_set}", found.warnings) for found in results.netting_sets]
-        warnings = ((name, f"{w.message} [{w.code}]") for name, held in (*sets, *rows) for w in held)
-        self._messages("warning", "yellow", warnings, error=False)
+        self._warnings("about the book", (("", each) for each in results.warnings if each not in book.warnings))
+        listings = Listings(results)
+        self._table(listings.counterparties(with_dva=bool(book.own)))
+        if results.hedges:
+            self._table(listings.hedges_by_counterparty())
+            self._table(listings.hedges_by_name())
+        if book.options.risk:
+            self.say("A trade's own sensitivities, in --out, are alone and without collateral.", style="dim")
+        if results.scenarios:
+            self._table(listings.scenarios())
+        ended = [(trade.id, trade.reason) for trade in results.left_out]
+        self._messages(f"{counted(len(ended), 'trade')} left out", "", ended)
+        holders = (
+            *((f"set {found.netting_set}", found.warnings) for found in results.netting_sets),
+            *((trade.id, trade.warnings) for trade in results.trades),
+            *((f"{row.scenario} ({row.netting_set})", row.warnings) for row in results.scenarios),
+        )
+        self._warnings("about the figures", ((name, warning) for name, held in holders for warning in held))
 
     def show_errors(self, results: BookResults) -> None:
-        self._messages("failure", "red", ((trade.id, trade.error) for trade in results.trades), error=True)
-        if any(trade.cva is not None for trade in results.trades):
-            sets = ((found.netting_set or "(no name)", found.error) for found in results.netting_sets)
-            self._messages("netting set without a total", "red", sets, error=True)
+        trades = [(trade.id, trade.error) for trade in results.trades if trade.error]
+        self._messages(counted(len(trades), "failure"), "red", trades, error=True)
+        if nothing_priced(results):
+            return
+        for lacking, field in (("a total", "error"), ("hedges", "hedges_error")):
+            sets = [(s.netting_set or "(no name)", why) for s in results.netting_sets if (why := getattr(s, field))]
+            self._messages(f"{counted(len(sets), 'netting set')} without {lacking}", "red", sets, error=True)
+        shown = {found.error for found in results.netting_sets} | {None}
+        failed = dict.fromkeys((row.scenario, row.error or "") for row in results.scenarios if row.error not in shown)
+        self._messages(f"{counted(len(dict(failed.keys())), 'scenario')} failed", "red", failed, error=True)
 
-    def _messages(self, noun: str, style: str, found: Iterable[tuple[str, str | None]], *, error: bool) -> None:
+    def _table(self, listing: Listing) -> None:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for heading in listing.headings[: listing.names]:
+            table.add_column(heading, max_width=_WIDEST_NAME, overflow="fold")
+        for heading in listing.headings[listing.names :]:
+            table.add_column(heading, justify="right", no_wrap=True)
+        for cells, style in listing.rows:
+            table.add_row(*map(Text, cells), style=style)
+        # Names fold to fit a narrow terminal. Past that the lines wrap, since a figure cut short is another figure.
+        width = self._out.measure(table, options=self._out.options.update_width(1000)).maximum
+        if self._out.is_terminal:
+            longest = (max(len(row.cells[k]) for row in listing.rows) for k in range(listing.names))
+            spare = sum(max(min(length, _WIDEST_NAME) - _NARROWEST_NAME, 0) for length in longest)
+            width = max(min(width, self._out.width), width - spare)
+        self.say(f"\n{listing.title}", style="bold")
+        Console(width=width).print(table)
+        for note in listing.notes:
+            self.say(note, style="dim")
+
+    def _warnings(self, about: str, found: Iterable[tuple[str, BookWarning]], most: int = _MOST_MESSAGES) -> None:
+        held = list(found)
+        # One of each kind comes first, so that a rare one is not lost among a thousand of another.
+        first: dict[str, BookWarning] = {}
+        for _, warning in held:
+            first.setdefault(warning.code, warning)
+        held.sort(key=lambda pair: first[pair[1].code] != pair[1])
+        count = counted(len({warning for _, warning in held}), "warning")
+        self._messages(f"{count} {about}", "yellow", ((name, f"{w.message} [{w.code}]") for name, w in held), most=most)
+
+    def _messages(
+        self,
+        title: str,
+        style: str,
+        found: Iterable[tuple[str, str]],
+        *,
+        error: bool = False,
+        most: int = _MOST_MESSAGES,
+    ) -> None:
         """Each message once, with the rows that have it."""
         owners: dict[str, list[str]] = defaultdict(list)
         for name, message in found:
-            if message:
-                owners[message].append(name)
-        if not owners:
-            return
-        first, space, rest = noun.partition(" without")
-        count = sum(map(len, owners.values())) if error else len(owners)
-        self.say(f"\n{counted(count, first)}{space}{rest}:", style=f"bold {style}", error=error)
-        # One of each kind comes first, so that a rare one is not lost among a thousand of another.
-        kinds = {message.rpartition(" ")[2]: message for message in reversed(owners)} if not error else {}
-        shown = list(dict.fromkeys([*kinds.values(), *owners]))[:_MOST_MESSAGES]
-        for message in shown:
-            self.say(f"{listed(owners[message], 4)}: {message}".removeprefix(": "), detail=True, error=error)
-        if len(owners) > len(shown):
-            self.say(f"and {len(owners) - len(shown):,} more, which --out lists", detail=True, error=error)
-
-
-def _table(book: Book, results: BookResults) -> Table:
-    columns = {key: title for key, title in _COLUMNS.items() if key != "dva" or book.own}
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column("Counterparty", max_width=32, overflow="fold")
-    for title in ("Trades", *columns.values()):
-        table.add_column(title, justify="right", no_wrap=True)
-    largest = max((trade.notional or 0 for trade in results.trades), default=0)
-    digits = 0 if largest >= 1e5 else 2 if largest >= 1e3 else 6
-
-    def add(total: BookTotal, style: str = "") -> None:
-        cells = ["" if (value := getattr(total, key)) is None else f"{value:z,.{digits}f}" for key in columns]
-        if total.error:
-            cells[0] = "incomplete" if total.error.startswith("incomplete") else "no total"
-        texts = (total.counterparty or "(no name)", f"{total.trades:,}", *cells)
-        table.add_row(*map(Text, texts), style="red" if total.error else style)
-
-    ranked = sorted(results.counterparties, key=lambda total: (not total.error, -(total.cva or 0)))
-    for total in ranked[:_MOST_COUNTERPARTIES]:
-        add(total)
-    if others := ranked[_MOST_COUNTERPARTIES:]:
-        add(add_up(f"{len(others):,} more", others))
-    if len(ranked) > 1:
-        add(add_up("Total", ranked), "bold")
-    return table
+            owners[message] += [name] if name else []
+        if owners:
+            self.say(f"\n{title}:", style=f"bold {style}", error=error)
+        for message, names in list(owners.items())[:most]:
+            self.say(f"{listed(names, 4)}: {message}".removeprefix(": "), detail=True, error=error)
+        if len(owners) > most:
+            self.say(f"and {len(owners) - most:,} more, which --out lists", detail=True, error=error)

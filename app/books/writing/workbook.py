@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from app.books.model import TERMS, Book, Json
-from app.books.pricing import plan
+from app.books.pricing.names import with_counterparty
 from app.books.results import BookResults
 from app.books.writing.columns import SET_COLUMNS, TOTAL_COLUMNS, flat, settings, table_in_words, trade_columns
 
@@ -126,7 +126,7 @@ def _inputs(sheet: _Sheet, book: Book, results: BookResults) -> None:
         | {
             "coupon_bp": trade.terms.get("spread_bp"),
             "maturity": trade.terms.get("maturity_date") or trade.terms.get("tenor"),
-            "correlation": plan.correlation(book, trade),
+            "correlation": with_counterparty(book, trade),
             "source": trade.place,
         }
         for trade in book.trades

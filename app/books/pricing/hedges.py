@@ -1,0 +1,78 @@
+"""The hedges of each netting set, and of each name over the whole book."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from app.books.errors import counted, listed
+from app.books.model import BookWarning, Json, NettingSet
+from app.books.pricing.replies import distinct
+from app.books.pricing.requests import SET_RISK, Requests
+from app.books.pricing.sending import Answers
+from app.books.pricing.trade_rows import quote_term
+from app.books.results import BookSet
+from app.books.risk_results import BookHedge, BookNameHedge
+
+
+def set_hedges(requests: Requests, found: NettingSet, answers: Answers, row: BookSet) -> list[BookHedge]:
+    """Of a set that has a CVA. Its row takes their warnings, or the reason why there are none."""
+    trades = [requests.book.trades[index] for index in found.members]
+    unused = None if requests.is_netted(found, trades) else "standard_error.cva"
+    risk, row.hedges_error, warnings = requests.for_set(found, trades, SET_RISK).reply(answers, unused=unused)
+    row.warnings, in_book = distinct(row.warnings, warnings), requests.names(trades).in_book
+
+    def hedge(name: Json, change: Json, quote: str | None, jump: Json | None = None) -> BookHedge:
+        return BookHedge(
+            counterparty=row.counterparty,
+            netting_set=row.netting_set,
+            name=in_book.get(name["label"]) or name["label"],
+            quote=quote,
+            cs01=change["risk_free"],
+            cva_cs01=change["cva"],
+            dva_cs01=change["dva"],
+            standard_error=change["standard_error"]["cva"],
+            hedge_notional=change.get("hedge_notional"),
+            cva_jump_to_default=jump["cva"] if jump else None,
+            role=name["role"],
+        )
+
+    hedges, names = [], risk.get("by_name", ())
+    if unreached := [name["label"] for name in names if not (name["cs01"] and name["cs01_by_quote"])]:
+        row.hedges_error = f"the time limit left out the hedges, or those by quote, of {listed(unreached, 5)}"
+    for name in (name for name in names if name["cs01"]):
+        hedges.append(hedge(name, name["cs01"], None, name["jump_to_default"]))
+        hedges += [hedge(name, quote, quote_term(quote)) for quote in name["cs01_by_quote"] or ()]
+    return hedges
+
+
+def by_name(hedges: Iterable[BookHedge]) -> list[BookNameHedge]:
+    grouped: dict[tuple[str, str | None], list[BookHedge]] = defaultdict(list)
+    for hedge in hedges:
+        grouped[hedge.name, hedge.quote].append(hedge)
+    rows = [
+        BookNameHedge(
+            name=name,
+            quote=quote,
+            cs01=math.fsum(each.cs01 for each in group),
+            cva_cs01=math.fsum(each.cva_cs01 for each in group),
+            dva_cs01=math.fsum(each.dva_cs01 for each in group),
+            standard_error=math.fsum(each.standard_error for each in group),
+            hedge_notional=_sum_of_any(each.hedge_notional for each in group),
+            cva_jump_to_default=_sum_of_any(each.cva_jump_to_default for each in group),
+            netting_sets=len({(each.counterparty, each.netting_set) for each in group}),
+        )
+        for (name, quote), group in grouped.items()
+    ]
+    sizes = {row.name: abs(row.cva_cs01) for row in rows if row.quote is None}
+    return sorted(rows, key=lambda row: (-sizes[row.name], row.name))
+
+
+def _sum_of_any(values: Iterable[float | None]) -> float | None:
+    given = [value for value in values if value is not None]
+    return math.fsum(given) if given else None
+
+
+def about_missing_hedges(sets: Sequence[BookSet]) -> list[BookWarning]:
+    missing = [found.netting_set or "(no name)" for found in sets if found.error or found.hedges_error]
+    message = f"the hedges of {counted(len(missing), 'netting set')} are missing, also by name: {listed(missing, 5)}"
+    return [BookWarning("hedges_incomplete", message)] if missing else []

@@ -1,0 +1,113 @@
+"""A scenario as the book that editing the tables by hand would give."""
+
+import calendar
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from app.books.model import Book, Curve, Json, Market, Move, Point, Scenario
+from app.books.pricing.replies import Request
+from app.books.pricing.requests import Requests
+from app.books.pricing.sending import Answers
+
+_UPFRONT = ("points_upfront", "price")
+
+
+def upfront_requests(requests: Requests, scenario: Scenario) -> list[Request]:
+    """An upfront moves with the quoted spread that it stands for, which has to be asked for first."""
+    return [
+        requests.for_quoted_spread(curve, point)
+        for curve in requests.book.curves.values()
+        if _spread_move(curve, scenario.moves) != (1, 0)
+        for point in curve.points
+        if _is_upfront(point)
+    ]
+
+
+def moved_book(requests: Requests, scenario: Scenario, answers: Answers) -> Book:
+    """A curve whose quotes cannot be moved has an `error`."""
+    book, moves = requests.book, scenario.moves
+    rate_shift = math.fsum(move.rate_shift for move in moves)
+    shift = math.fsum(move.correlation_shift for move in moves)
+    level = next((move.correlation for move in moves if move.correlation is not None), book.options.correlation)
+    options = replace(
+        book.options,
+        rate=_plus(book.options.rate, rate_shift),
+        correlation=_plus(level, shift),
+        sector_correlation=_plus(book.options.sector_correlation, shift),
+    )
+    curves = {label: _moved_curve(requests, curve, moves, answers) for label, curve in book.curves.items()}
+    return replace(
+        book,
+        options=options,
+        trades=[replace(t, correlation=_plus(t.correlation, shift)) for t in book.trades] if shift else book.trades,
+        curves=curves,
+        own=book.own and curves[book.own.name],
+        markets={code: _moved_market(market, rate_shift, book.valuation_date) for code, market in book.markets.items()},
+    )
+
+
+def _plus(value: float | None, change: float) -> float | None:
+    """Rounded, so that 0.4 + 0.2 is the 0.6 that one would type."""
+    return round(value + change, 12) if value is not None and change else value
+
+
+def _is_upfront(point: Point) -> bool:
+    return any(field in point.values for field in _UPFRONT)
+
+
+def _spread_move(curve: Curve, moves: Sequence[Move]) -> tuple[float, float]:
+    """A factor and then basis points, so that the order of the rows changes nothing.
+
+    A proxy follows its source, times its multiple. It moves by itself only where a row names it and not its source.
+    """
+    factor, added = 1.0, []
+    for move in moves:
+        through_source = curve.proxy and (move.names is None or curve.proxy.source.name in move.names)
+        if through_source or move.names is None or curve.name in move.names:
+            factor *= move.spread_factor
+            added.append(move.spread_bp * (curve.proxy.multiple if curve.proxy and through_source else 1))
+    return factor, math.fsum(added)
+
+
+def _moved_curve(requests: Requests, curve: Curve, moves: Sequence[Move], answers: Answers) -> Curve:
+    factor, added = _spread_move(curve, moves)
+    if (factor, added) == (1, 0):
+        return curve
+    points = []
+    for point in curve.points:
+        values = {field: value for field, value in point.values.items() if field not in _UPFRONT}
+        if _is_upfront(point):
+            result, error, _ = requests.for_quoted_spread(curve, point).reply(answers)
+            if error:
+                return replace(curve, error=error)
+            values["quoted_spread_bp"] = result["fit"][0]["model_spread_bp"]
+        field = "quoted_spread_bp" if "quoted_spread_bp" in values else "spread_bp"
+        points.append(point._replace(values=values | {field: round(values[field] * factor + added, 10)}))
+    return replace(curve, points=points)
+
+
+def _moved_market(market: Market, shift: float, today: date) -> Market:
+    """Par rates and zero rates move as they are written, and a discount factor by its zero rate."""
+
+    def moved(values: Json) -> Json:
+        if "discount_factor" in values:
+            return values | {"discount_factor": values["discount_factor"] * math.exp(-shift * _years(values, today))}
+        field = "par_rate" if "par_rate" in values else "zero_rate"
+        return values | {field: _plus(values[field], shift)}
+
+    return replace(market, rates=[point._replace(values=moved(point.values)) for point in market.rates])
+
+
+def _years(values: Json, today: date) -> float:
+    """The time of a point of `discount_curve`, as the contract defines it."""
+    if "years" in values:
+        return float(values["years"])
+    if "date" in values:
+        return (date.fromisoformat(values["date"]) - today).days / 365
+    counts = {unit: int(count) for count, unit in re.findall(r"([0-9]+)([YMW])", values["tenor"])}
+    year, month = divmod(12 * (today.year + counts.get("Y", 0)) + today.month - 1 + counts.get("M", 0), 12)
+    day = date(year, month + 1, min(today.day, calendar.monthrange(year, month + 1)[1]))
+    return ((day - today).days + 7 * counts.get("W", 0)) / 365

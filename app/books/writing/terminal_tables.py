@@ -1,0 +1,140 @@
+"""The short tables that a terminal shows: CVA by counterparty, the largest hedges, and the scenarios."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from app.books.pricing.hedges import by_name
+from app.books.pricing.totals import add_up
+from app.books.results import BookResults, BookTotal
+from app.books.risk_results import BookHedge, BookNameHedge
+
+_MOST_COUNTERPARTIES, _MOST_SCENARIOS = 40, 20
+_MOST_HEDGED_COUNTERPARTIES, _MOST_HEDGES_EACH, _MOST_HEDGED_NAMES = 6, 3, 8
+_TOTALS = {
+    "risk_free": "Risk-free",
+    "standalone_cva": "CVA alone",
+    "cva": "CVA",
+    "standard_error": "Std err",
+    "dva": "DVA",
+    "pfe": "Peak PFE",
+}
+_HEDGES = ("CVA CS01", "Std err", "Main hedge")
+
+
+class Row(NamedTuple):
+    cells: Sequence[str]
+    style: str = ""
+
+
+class Listing(NamedTuple):
+    title: str
+    headings: Sequence[str]
+    rows: list[Row]
+    notes: list[str]
+    #: How many of the first columns hold names; the others hold figures.
+    names: int = 1
+
+
+class Listings:
+    def __init__(self, results: BookResults) -> None:
+        self._results = results
+        self._currency = f", in {results.currency}" if results.currency else ""
+        largest = max((trade.notional or 0 for trade in results.trades), default=0)
+        self._digits = 0 if largest >= 1e5 or not largest else 2 if largest >= 1e3 else 6
+
+    def _money(self, value: float | None, sign: str = "", more_digits: int = 0) -> str:
+        return "" if value is None else f"{value:{sign}z,.{self._digits + more_digits}f}"
+
+    def counterparties(self, *, with_dva: bool) -> Listing:
+        results = self._results
+        columns = {key: title for key, title in _TOTALS.items() if key != "dva" or with_dva}
+
+        def row(total: BookTotal, style: str = "") -> Row:
+            cells = {key: self._money(getattr(total, key)) for key in columns}
+            if total.error:
+                cells |= {"risk_free": "incomplete", "standalone_cva": f"{total.missing_trades:,} missing"}
+                cells["cva"] = "" if total.partial_cva is None else f"*{self._money(total.partial_cva)}"
+            elif total.defaulted:
+                cells["standalone_cva"] = "defaulted"
+            name = total.counterparty or "(no name)"
+            return Row((name, f"{total.trades:,}", *cells.values()), "red" if total.error else style)
+
+        ranked = sorted(results.counterparties, key=lambda total: (not total.error, -(total.cva or 0)))
+        rows = [row(total) for total in ranked[:_MOST_COUNTERPARTIES]]
+        if others := ranked[_MOST_COUNTERPARTIES:]:
+            rows.append(row(add_up(f"{len(others):,} more", others)))
+        rows += [row(results.total, "bold")] if len(ranked) != 1 else []
+        notes = ["CVA is after netting and collateral; CVA alone is the sum of the trades' own."]
+        if results.total.partial_cva is not None:
+            notes.append("* Without the missing trades. The whole CVA may be larger or smaller.")
+        return Listing(
+            f"CVA by counterparty{self._currency}", ("Counterparty", "Trades", *columns.values()), rows, notes
+        )
+
+    def hedges_by_counterparty(self) -> Listing:
+        grouped: dict[str, list[BookHedge]] = defaultdict(list)
+        for hedge in self._results.hedges:
+            grouped[hedge.counterparty].append(hedge)
+        ranked = sorted(
+            ((party, by_name(held)) for party, held in grouped.items()), key=lambda x: -abs(x[1][0].cva_cs01)
+        )
+        rows = [
+            Row(("" if count else party, curve.name, *self._hedge(curve, hedges)))
+            for party, hedges in ranked[:_MOST_HEDGED_COUNTERPARTIES]
+            for count, curve in enumerate(_curves(hedges)[:_MOST_HEDGES_EACH])
+        ]
+        return Listing(
+            f"Largest hedges by counterparty{self._currency}", ("Counterparty", "Name", *_HEDGES), rows, [], 2
+        )
+
+    def hedges_by_name(self) -> Listing:
+        hedges = self._results.hedges_by_name
+        rows = [
+            Row((curve.name, *self._hedge(curve, hedges), self._money(curve.cva_jump_to_default, "+")))
+            for curve in _curves(hedges)[:_MOST_HEDGED_NAMES]
+        ]
+        notes = [
+            "CVA CS01 is the CVA's change, after netting and collateral, for 1 bp on all of",
+            "a name's quotes. The main hedge is the protection at the quote that matters",
+            "most; --out lists every quote. On default is the CVA's change if it fails now.",
+        ]
+        title = f"Largest hedges by name, over the whole book{self._currency}"
+        return Listing(title, ("Name", *_HEDGES, "On default"), rows, notes)
+
+    def _hedge(self, curve: BookNameHedge, hedges: Sequence[BookNameHedge]) -> tuple[str, str, str]:
+        quotes = [hedge for hedge in hedges if hedge.name == curve.name and hedge.hedge_notional]
+        main = max(quotes, key=lambda hedge: abs(hedge.cva_cs01), default=None)
+        amount = (main and main.hedge_notional) or 0.0
+        words = f"{'buy' if amount > 0 else 'sell'} {_short(abs(amount))} at {main.quote}" if main else ""
+        return self._money(curve.cva_cs01, "+", 1), self._money(curve.standard_error, "", 1), words
+
+    def scenarios(self) -> Listing:
+        today, totals = self._results.total, self._results.scenario_totals
+        rows = [Row(("Today", self._money(today.risk_free), self._money(today.cva), "", ""))] if not today.error else []
+        for total in totals[:_MOST_SCENARIOS]:
+            if total.error:
+                change = "" if total.partial_cva_change is None else f"*{self._money(total.partial_cva_change, '+')}"
+                sets = "set" if total.missing_sets == 1 else "sets"
+                rows.append(
+                    Row((total.scenario, "incomplete", f"{total.missing_sets:,} {sets} missing", change, ""), "red")
+                )
+            else:
+                share = f"{(total.cva_change or 0) / today.cva:+z,.0%}" if today.cva else ""
+                figures = self._money(total.risk_free), self._money(total.cva), self._money(total.cva_change, "+")
+                rows.append(Row((total.scenario, *figures, share)))
+        notes = ["* Without the missing netting sets."] * any(each.partial_cva_change is not None for each in totals)
+        if len(totals) > _MOST_SCENARIOS:
+            notes.append(f"There are {len(totals) - _MOST_SCENARIOS:,} more, which --out lists.")
+        return Listing(f"Scenarios{self._currency}", ("Scenario", "Risk-free", "CVA", "CVA change", ""), rows, notes)
+
+
+def _curves(hedges: Sequence[BookNameHedge]) -> list[BookNameHedge]:
+    return [hedge for hedge in hedges if hedge.quote is None]
+
+
+def _short(amount: float) -> str:
+    """To three figures, like 2.13m."""
+    rounded = float(f"{amount:.3g}")
+    size, suffix = next((unit for unit in ((1e9, "bn"), (1e6, "m"), (1e3, "k")) if rounded >= unit[0]), (1, ""))
+    return f"{rounded / size:,g}{suffix}"
