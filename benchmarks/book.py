@@ -1,5 +1,5 @@
-"""A desk's book through `twoname book`: its time beside a tenth of it, its use of the cores, and its memory.
-Then how soon Ctrl-C stops it, and what it costs to refuse files that are past the limits.
+"""A desk's book through `twoname book`: its processor time for each trade, its time beside a tenth of it, its use of
+the cores, and its memory. Then how soon Ctrl-C stops it, and what it costs to refuse files past the limits.
 
 python -m benchmarks.book [--trades 5000]
 """
@@ -27,21 +27,13 @@ import psutil
 from app.books import limits
 from app.runtime.cpu_quota import usable_cpus
 from benchmarks.client import sampling
+from benchmarks.report import Report
 from service_tests.books.running import sigint_as
 from service_tests.server import ROOT, wait_until
 
 NAMES, COUNTERPARTIES = 200, 20
 # Each tenor's spread as a share of the 5Y one.
 _SHAPE = {"6M": 0.3, "1Y": 0.38, "2Y": 0.55, "3Y": 0.72, "5Y": 1, "7Y": 1.14, "10Y": 1.24}
-
-
-class Row(NamedTuple):
-    """The arguments of `benchmarks.speed.Report.row`."""
-
-    work: str
-    measured: str
-    target: str = ""
-    met: bool = True
 
 
 class Run(NamedTuple):
@@ -119,7 +111,7 @@ def run_book(trades: int) -> Run:
         return Run(seconds, (_processor_seconds() - used) / seconds, max(memory), warned)
 
 
-def interrupt_row(trades: int) -> Row:
+def _interrupt_row(report: Report, trades: int) -> None:
     """Ctrl-C reaches the whole group, once a worker is past its warm-up."""
     with tempfile.TemporaryDirectory() as name:
         paths = write_book(Path(name), trades)
@@ -131,7 +123,7 @@ def interrupt_row(trades: int) -> Row:
             seconds = time.perf_counter() - started
         left = len(set(Path(name).iterdir()) - set(paths)) + sum(worker.is_running() for worker in workers)
     met = seconds < 1 and not left and process.returncode == 130
-    return Row("Ctrl-C while it prices", f"{seconds * 1e3:,.0f} ms; {left} files or workers left", "< 1 s; none", met)
+    report.row("Ctrl-C while it prices", f"{seconds * 1e3:,.0f} ms; {left} files or workers left", "< 1 s; none", met)
 
 
 def _workbook(sheet: bytes) -> bytes:
@@ -153,7 +145,7 @@ def _past_the_limits() -> Iterator[bytes]:
     yield _workbook(b"<row><c><v>1</v></c></row>" * (limits.MAX_UNPACKED_BYTES // 30))
 
 
-def refusal_row() -> Row:
+def _refusal_row(report: Report) -> None:
     """The worst of files with too many bytes, rows, trades, cells and unpacked bytes, from the command's start."""
     seconds, peaks = [], []
     with tempfile.TemporaryDirectory() as name:
@@ -172,35 +164,35 @@ def refusal_row() -> Row:
             seconds.append(time.perf_counter() - started)
             peaks.append(max(memory))
     measured, met = f"{max(seconds):.1f} s, {max(peaks) / 1e6:.0f} MB", max(seconds) < 5 and max(peaks) < 5e8
-    return Row("Refusing a file past the limits, at worst", measured, "< 5 s, 500 MB", met)
+    report.row("Refusing a file past the limits, at worst", measured, "< 5 s, 500 MB", met)
 
 
-def book_rows(trades: int = 5000) -> list[Row]:
+def rows(report: Report, trades: int = 5000) -> None:
     # The first run may have to compile the kernels.
     run_book(1)
-    stopping, refusing = interrupt_row(trades), refusal_row()
-    small, large = run_book(trades // 10), run_book(trades)
+    runs = [run_book(trades // 10)]
+
+    def seconds_a_trade() -> float:
+        runs.append(run_book(trades))
+        return runs[-1].seconds * runs[-1].cores / trades
+
+    work = f"A book of {trades:,} trades on {NAMES} names and {COUNTERPARTIES} counterparties, per trade and core"
+    report.time(work, seconds_a_trade, 200, rounds=1)
+    small, large = runs
     ratio, cores = large.seconds / small.seconds, usable_cpus()
-    work = f"A book of {trades:,} trades on {NAMES} names and {COUNTERPARTIES} counterparties"
-    return [
-        Row(work, f"{large.seconds:.0f} s; {large.warned_sets} sets warned"),
-        Row(f"Its time against {trades // 10:,} trades ({small.seconds:.0f} s)", f"{ratio:.1f}×", "≤ 10×", ratio <= 10),
-        Row("Its cores at work", f"{large.cores:.2f} of {cores}", "≥ 85%", large.cores >= 0.85 * cores),
-        Row("Its memory, with the workers", f"{large.peak_bytes / 1e6:.0f} MB", "< 1.5 GB", large.peak_bytes < 1.5e9),
-        stopping,
-        refusing,
-    ]
-
-
-def report(rows: list[Row]) -> None:
-    """Prints a table, and exits with 1 if a target is missed."""
-    print("| Work | Measured | Target |\n|---|---|---|")
-    for work, measured, target, met in rows:
-        print(f"| {work} | {measured} | {target}{'' if met else ' MISSED'} |")
-    raise SystemExit(not all(row.met for row in rows))
+    report.row("Its whole time", f"{large.seconds:.0f} s; {large.warned_sets} sets warned")
+    report.row(
+        f"Its time against {trades // 10:,} trades ({small.seconds:.0f} s)", f"{ratio:.1f}×", "≤ 10×", ratio <= 10
+    )
+    report.row("Its cores at work", f"{large.cores:.2f} of {cores}", "≥ 85%", large.cores >= 0.85 * cores)
+    report.row("Its memory, with the workers", f"{large.peak_bytes / 1e6:.0f} MB", "< 1.5 GB", large.peak_bytes < 1.5e9)
+    _interrupt_row(report, trades)
+    _refusal_row(report)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trades", type=int, default=5000)
-    report(book_rows(parser.parse_args().trades))
+    size, table = parser.parse_args().trades, Report()
+    rows(table, size)
+    raise SystemExit(table.missed)

@@ -1,6 +1,6 @@
 """How long the explorer takes to fill every panel, in Chromium, on two workers.
 
-python -m benchmarks.explorer
+python -m benchmarks.speed explorer
 """
 
 import statistics
@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import Page
 
-from benchmarks.book import Row, report
+from benchmarks.report import Report
 from service_tests.server import running_server
 from service_tests.web.browser import EXAMPLE, LAPTOP, running_chromium
 
@@ -37,7 +37,7 @@ def _seconds(page: Page, url: str, tenor: str, shift: float) -> float:
     return float(page.evaluate(_WHEN_SETTLED))
 
 
-def explorer_rows() -> list[Row]:
+def rows(report: Report) -> None:
     with running_server(workers=2) as server, running_chromium() as browser:
         page = browser.new_page(viewport=LAPTOP)
         pairs = [
@@ -45,11 +45,5 @@ def explorer_rows() -> list[Row]:
             for count in range(_ROUNDS)
         ]
     short, long = (statistics.median(times) for times in zip(*pairs, strict=True))
-    return [
-        Row("The explorer, from opening to every panel, 5Y", f"{short * 1e3:,.0f} ms", "≤ 2 s", short <= 2),
-        Row("The same at 30Y", f"{long * 1e3:,.0f} ms, {long / short:.1f}× the 5Y", "≤ 3×", long <= 3 * short),
-    ]
-
-
-if __name__ == "__main__":
-    report(explorer_rows())
+    report.row("The explorer, from opening to every panel, 5Y", f"{short * 1e3:,.0f} ms", "≤ 2 s", short <= 2)
+    report.row("The same at 30Y", f"{long * 1e3:,.0f} ms, {long / short:.1f}× the 5Y", "≤ 3×", long <= 3 * short)

@@ -15,26 +15,12 @@ PARTS = {
     "lines": "trades:lines",
     "sets": "sets:rows",
     "service": "service:rows",
-    "explorer": "speed:_explorer",
-    "book": "speed:_book",
+    "explorer": "explorer:rows",
+    "book": "book:rows",
     "peers": "peers:rows",
 }
 #: These take minutes each, so they run only when they are named.
 OPTIONAL_PARTS: dict[str, str] = {}
-
-
-def _explorer(report: Report) -> None:
-    from benchmarks.explorer import explorer_rows
-
-    for row in explorer_rows():
-        report.row(*row)
-
-
-def _book(report: Report) -> None:
-    from benchmarks.book import book_rows
-
-    for row in book_rows():
-        report.row(*row)
 
 
 def main() -> None:
