@@ -148,7 +148,7 @@ def test_the_workbook_holds_the_results_and_the_inputs_as_read(server):
         headings, *rows = workbook[sheet].iter_rows()
         column = [cell.value for cell in headings].index("cva")
         assert [row[column].value for row in rows] == pytest.approx([row["cva"] for row in book[sheet]], rel=1e-14)
-        assert rows[0][column].number_format == "#,##0.00"
+        assert rows[0][column].number_format == "#,##0"
     assert [row[:2] for row in workbook["inputs"].values][:2] == [
         ("Engine version", __version__),
         ("Valuation date", datetime(2026, 4, 15)),

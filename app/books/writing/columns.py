@@ -1,29 +1,38 @@
 """The results as flat tables, and what was read in words."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
 
 from app.books.errors import counted, listed
 from app.books.model import Book, TableReading
-from app.books.results import BookSet, BookTotal, BookTrade
+from app.books.pricing.hedges import by_name
+from app.books.results import BookTrade
+from app.books.risk_results import BookHedge, BookNameHedge
 
 _TRADE_FIELDS = [field.name for field in fields(BookTrade)]
 RISK_FIELDS = _TRADE_FIELDS[_TRADE_FIELDS.index("cs01_reference") : _TRADE_FIELDS.index("cs01_by_quote") + 1]
-TOTAL_COLUMNS = [field.name for field in fields(BookTotal)]
-SET_COLUMNS = [field.name for field in fields(BookSet) if field.name != "horizons"]
 
 
 def trade_columns(*, risk: bool) -> list[str]:
     return [name for name in _TRADE_FIELDS if name not in (["cs01_by_quote"] if risk else RISK_FIELDS)]
 
 
-def flat(row: BookTrade | BookSet | BookTotal, columns: Sequence[str]) -> list[object]:
+def flat(row: object, columns: Sequence[str]) -> list[object]:
     """Its cells, with the warnings as one text."""
     cells = [getattr(row, column) for column in columns]
     return [
-        "; ".join(f"{warning.code}: {warning.message}" for warning in cell) or None if isinstance(cell, tuple) else cell
+        "; ".join(f"{w.code}: {w.message}" for w in cell) or None if isinstance(cell, tuple | list) else cell
         for cell in cells
     ]
+
+
+def hedges_by_counterparty(hedges: Sequence[BookHedge]) -> list[tuple[str, list[BookNameHedge]]]:
+    """Each counterparty's hedges by name, over its netting sets; the one with the largest comes first."""
+    grouped: dict[str, list[BookHedge]] = defaultdict(list)
+    for hedge in hedges:
+        grouped[hedge.counterparty].append(hedge)
+    return sorted(((name, by_name(rows)) for name, rows in grouped.items()), key=lambda x: -abs(x[1][0].cva_cs01))
 
 
 def table_in_words(table: TableReading) -> Iterator[str]:
@@ -43,5 +52,11 @@ def settings(book: Book) -> dict[str, object]:
         "Flat rate": book.options.rate,
         "Correlation": book.options.correlation,
         "Own name": book.own and book.own.name,
+        "Sector correlation": book.options.sector_correlation,
+        "Rate convention": book.options.rate_convention,
+        "Roll": book.options.roll,
+        "Seed": book.options.seed,
+        "Relative error": book.options.relative_error,
+        "Only counterparty": book.options.only,
     }
     return {name: value for name, value in found.items() if value is not None}

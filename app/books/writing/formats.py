@@ -24,11 +24,13 @@ def as_json(book: Book, results: BookResults) -> bytes:
 
 
 def as_csv(book: Book, results: BookResults) -> bytes:
+    """The trades. The first row also holds what is said of the whole book, for which the file has no other place."""
     text, columns = io.StringIO(), trade_columns(risk=book.options.risk)
+    of_book = flat(results, ["warnings"])
     writer = csv.writer(text)
-    writer.writerow(columns)
+    writer.writerow([*columns, "book_warnings"])
     for trade in results.trades:
-        cells = flat(trade, columns)
+        cells = [*flat(trade, columns), of_book.pop() if of_book else None]
         writer.writerow(
             f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell for cell in cells
         )
