@@ -135,6 +135,30 @@ NETTING_SET: Examples = {
         "collateral": {"margin_period_days": 14, "minimum_transfer_amount": 50_000},
         "relative_error": 0.03,
     },
+    "Two currencies, an index, sectors and a payment": _NETTED
+    | {
+        "currency": "USD",
+        "foreign": [{"currency": "EUR", "fx_rate": 1.08, "interest_rate": 0.02}],
+        "counterparty": _NETTED["counterparty"] | {"sector": "Banks"},
+        "references": [_NETTED["references"][0]],
+        "indices": [
+            {
+                "label": "Financials",
+                "currency": "EUR",
+                "sector": "Banks",
+                "size": 30,
+                "recovery_rate": 0.4,
+                "credit_curve": _quotes({3: 45, 5: 70}),
+            }
+        ],
+        "sector_correlation": 0.7,
+        "trades": [
+            _NETTED["trades"][0],
+            _NETTED["trades"][0] | {"id": "T2", "reference": "Financials", "currency": "EUR"},
+        ],
+        "payments": [{"id": "P1", "date": "2027-01-18", "amount": 1_200_000}],
+        "relative_error": 0.03,
+    },
 }
 BATCH: Examples = {
     "A CDS and a basket": {
@@ -145,16 +169,15 @@ BATCH: Examples = {
     }
 }
 
+_SMALL_SET = _NETTED | {"relative_error": 0.1, "horizons_years": [1], "trades": _NETTED["trades"][:1]}
 #: What a worker prices before it takes requests: every route and every kernel, as cheaply as may be.
 WARM_UP: list[tuple[str, dict[str, Any]]] = [
     *(("/v1/cds/price", request) for request in CDS.values()),
     *(("/v1/first-to-default/price", request) for request in BASKET.values()),
     *(("/v1/joint-default", request) for request in JOINT_DEFAULT.values()),
     *(("/v1/cds/exposure", request | {"horizons_years": [1]}) for request in (_UPFRONTS, _HAZARDS, _PAPER)),
-    (
-        "/v1/netting-set/price",
-        _NETTED | {"relative_error": 0.1, "horizons_years": [1], "trades": _NETTED["trades"][:1]},
-    ),
+    ("/v1/netting-set/price", _SMALL_SET),
+    ("/v1/netting-set/risk", _SMALL_SET),
     ("/v1/cds/risk", _PAPER),
     ("/v1/first-to-default/risk", _basket(_PAPER, 200)),
     ("/v1/first-to-default/implied-correlation", _without(_basket(_PAPER, 200), "correlation")),

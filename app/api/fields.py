@@ -73,6 +73,12 @@ def _upper(value: object) -> object:
     return value.strip().upper() if isinstance(value, str) else value
 
 
+def _currency(value: object) -> object:
+    if not (isinstance(code := _upper(value), str) and re.fullmatch("[A-Z]{3}", code)):
+        raise ValueError("must be a currency's three letters, like USD")
+    return code
+
+
 def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
@@ -125,5 +131,10 @@ Volatility = Annotated[Number, within("volatility"), LOOSELY]
 Growth = Annotated[Number, within("payout_ratio"), LOOSELY]
 MarginDays = Annotated[Number, within("margin_period_days"), LOOSELY]
 Amount = Annotated[Number, within("threshold"), LOOSELY]
+Money = Annotated[Number, within("amount"), LOOSELY]
+FxRate = Annotated[Number, within("fx_rate"), LOOSELY]
+Factor = Annotated[Number, within("factor"), LOOSELY]
+Size = Annotated[int, within("size"), BeforeValidator(_whole)]
+Currency = Annotated[str, BeforeValidator(_currency), WithJsonSchema({"type": "string", "pattern": "^[A-Za-z]{3}$"})]
 RelativeError = Annotated[Number, within("relative_error"), LOOSELY]
 Seed = Annotated[int, within("seed"), BeforeValidator(_whole)]

@@ -128,7 +128,7 @@ class JointName(Model):
     )
 
     def to_engine(self) -> forms.Name:
-        given = {field: value for field, value in vars(self).items() if value is not None}
+        given = {field: value for field in JointName.model_fields if (value := getattr(self, field)) is not None}
         label, recovery = given.pop("label", None), given.pop("recovery_rate", None)
         form = next((form for form, (required, _) in _FORMS.items() if not given.keys().isdisjoint(required)), None)
         if form is None:

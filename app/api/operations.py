@@ -14,7 +14,7 @@ from app.api.fields import Model
 from app.api.netting import NettingSetRequest
 from app.engine.names.results import Calibration
 from app.engine.products import results
-from app.engine.products.netting_results import NettingSetPrice
+from app.engine.products.netting.results import NettingSetPrice, NettingSetRisk
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,11 +100,21 @@ OPERATIONS: dict[str, Operation] = {
         tag="Netting set",
         summary="Price many trades with one counterparty, with netting, collateral and both parties' default",
         description="This route simulates. Each figure has its standard error, and the same request gives the same "
-        "answer. Firm values do not jump, so the loss under daily margin is a lower bound on real gap risk.",
+        "answer. The set may hold several currencies, indices and known payments.",
         request=NettingSetRequest,
         result=NettingSetPrice,
         examples=examples.NETTING_SET,
         run=NettingSetRequest.price,
+    ),
+    "/v1/netting-set/risk": Operation(
+        name="netting_set_risk",
+        tag="Netting set",
+        summary="A netting set's sensitivities after netting and collateral, and the hedges of its CVA",
+        description=f"It takes the price route's request, and draws no exposure profile. {_RISK}",
+        request=NettingSetRequest,
+        result=NettingSetRisk,
+        examples=examples.NETTING_SET,
+        run=NettingSetRequest.risk,
     ),
     "/v1/joint-default": Operation(
         name="joint_default",

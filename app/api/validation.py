@@ -19,13 +19,13 @@ M = TypeVar("M", bound=BaseModel)
 _MAX_ERRORS = 20
 _MAX_KEY = 40
 _DECIMALS = {"recovery_rate", "volatility", "interest_rate", "correlation", "confidence", "payout_ratio"}
-_DECIMALS |= {"zero_rate", "par_rate", "survival_probability", "relative_error"}
+_DECIMALS |= {"zero_rate", "par_rate", "survival_probability", "relative_error", "sector_correlation", "factor"}
 _STARTED = "protection runs from valuation_date, and a seasoned trade needs only its maturity_date; none starts later"
 _PAID = "a trade's price leaves out what was paid for it; a standard contract's answer gives today's points_upfront"
 _UNSUPPORTED = {
     **dict.fromkeys(("effective_date", "start_date", "trade_date", "accrual_start"), _STARTED),
     **dict.fromkeys(("upfront", "upfront_fee", "upfront_amount", "points_upfront"), _PAID),
-    **dict.fromkeys(("currency", "ccy"), "all amounts are in one currency; send its rates and its holidays"),
+    **dict.fromkeys(("currency", "ccy"), "amounts here are in that of the rates; a netting set may have several"),
     "calendar": "send the calendar's dates as holidays",
     **dict.fromkeys(("day_count", "frequency"), "a standard contract pays quarterly, ACT/360"),
 }

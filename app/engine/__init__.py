@@ -14,8 +14,9 @@ from app.engine.products.deals import Basket, Cds, Trade
 from app.engine.products.exposure import cds_exposure
 from app.engine.products.implied_correlation import implied_correlation
 from app.engine.products.joint import joint_default
-from app.engine.products.netting_set import price_netting_set
-from app.engine.products.netting_terms import Collateral, NettingSet, PairCorrelation, SetTrade
+from app.engine.products.netting.price import price_netting_set
+from app.engine.products.netting.risk import netting_set_risk
+from app.engine.products.netting.terms import Collateral, Foreign, Index, NettingSet, PairCorrelation, Payment, SetTrade
 from app.engine.products.risk import basket_risk, cds_risk
 
 __all__ = [
@@ -25,11 +26,14 @@ __all__ = [
     "Curve",
     "CurveName",
     "Firm",
+    "Foreign",
     "HazardPoint",
+    "Index",
     "InputError",
     "Market",
     "NettingSet",
     "PairCorrelation",
+    "Payment",
     "Quote",
     "Quoted",
     "Reduced",
@@ -42,6 +46,7 @@ __all__ = [
     "cds_risk",
     "implied_correlation",
     "joint_default",
+    "netting_set_risk",
     "price_basket",
     "price_basket_many",
     "price_cds",

@@ -29,6 +29,11 @@ RANGES: dict[str, tuple[float, float]] = {
     "margin_period_days": (0, 90),
     **dict.fromkeys(("threshold", "own_threshold", "minimum_transfer_amount"), (0, 1e30)),
     **dict.fromkeys(("initial_margin_held", "initial_margin_posted"), (0, 1e30)),
+    "sector_correlation": (-0.999, 0.999),
+    "amount": (-1e30, 1e30),
+    "fx_rate": (1e-6, 1e6),
+    "factor": (0.001, 1),
+    "size": (1, 1000),
     "relative_error": (0.001, 0.1),
     "seed": (0, 2**64 - 1),
 }
@@ -39,8 +44,16 @@ MAX_QUOTES = 30
 MAX_CURVE_POINTS = 200
 MAX_HORIZONS = 200
 MAX_HOLIDAYS = 5000
-MAX_REFERENCES = 200
+#: The references, and the names of the indices that have a size.
+MAX_REFERENCES = 1000
 MAX_TRADES = 2000
+MOST_IN_A_SET = {
+    "references": MAX_REFERENCES,
+    "indices": 200,
+    "trades": MAX_TRADES,
+    "payments": MAX_TRADES,
+    "foreign": 10,
+}
 
 
 def check(field: str, value: float) -> None:

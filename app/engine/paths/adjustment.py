@@ -1,136 +1,112 @@
-"""The expected loss at one party's default, from blocks of paths, until its standard error is small enough.
-
-Paths are drawn given a default, so their weighted mean loss is multiplied by the party's exact chance of one.
-"""
+"""The expected loss at one party's default, from rounds of paths, until its standard error is small enough."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
-from app.engine.numerics.arrays import Floats
+from app.engine.numerics.arrays import Floats, Records
 from app.engine.paths import work
+from app.engine.paths.default_times import Draws
+from app.engine.paths.estimates import STRATA, Estimate, Tally
 from app.engine.paths.holdings import Portfolio
-from app.engine.paths.losses import View, draw_defaults, drift_mixture, losses_at
-from app.engine.paths.motion import shock_factors, slopes_of
-from app.engine.paths.tables import Tables
-from app.engine.paths.timeline import Timeline
-from app.engine.paths.work import Allowance
-
-# Of twins.
-_FEWEST_PATHS = 2048
-# A block is at most this much counted work, within these sizes.
-_BLOCK_SECONDS, _BLOCK_SIZES = 0.04, (128, 2048)
+from app.engine.paths.losses import HOLDING, Room, find_losses
+from app.engine.paths.sampler import Sampler
+from app.engine.paths.timeline import PATHS
 
 
-class Estimate(NamedTuple):
-    value: Floats
-    error: Floats
+class Simulation(Protocol):
+    #: The counted work of the next round, in seconds.
+    round_cost: float
+
+    def needs_paths(self) -> bool: ...
+
+    def add_round(self) -> None: ...
 
 
-def _view(portfolio: Portfolio, timeline: Timeline, defaulter: int) -> View:
-    parties, names = len(portfolio.parties), len(portfolio.correlations)
-    order = [defaulter, *(k for k in range(names) if k != defaulter)]
-    correlations, barriers = portfolio.correlations[np.ix_(order, order)], timeline.barriers[:, order]
-    likeness = float(np.abs(correlations[0, 1:]).max())
-    # These keep the bias near 0.1% at any correlation.
-    clearance = timeline.refinement * (5 + 5 * likeness)
-    shortest = 1e-3 * 1e-3 ** (likeness**2) / timeline.refinement
-    own, slopes = barriers[:, 0].copy(), slopes_of(timeline.times, barriers)
-    # Two thirds of the defaults are drawn when the exposure is, and the rest as they really come.
-    chance = portfolio.parties[defaulter].default_probability(timeline.times[-1:])
-    wanted = 1 + 2 * portfolio.size(timeline.times) * chance / max(portfolio.weighted_chance(defaulter), 1e-9)
-    drifts = drift_mixture(timeline.times, own, wanted)
-    return View(
-        timeline.times,
-        own,
-        barriers[0].copy(),
-        slopes,
-        shock_factors(correlations),
-        parties,
-        clearance,
-        shortest,
-        drifts,
+def simulate(simulations: Sequence[Simulation], allowance: work.Allowance) -> None:
+    """Add rounds to each in turn until it has enough, or the work ends. Each that needs a round gets its first."""
+    while unfinished := [each for each in simulations if each.needs_paths()]:
+        for each in unfinished:
+            allowance.spend(each.round_cost)
+            each.add_round()
+        if allowance.left <= 0 or allowance.overdue():
+            return
+
+
+class MeanLoss:
+    """The caller's, if the counterparty defaults; or the counterparty's, if the caller does."""
+
+    def __init__(self, sampler: Sampler, relative_error: float, enough: float) -> None:
+        self._loss, self._relative_error, self._enough = sampler.loss, relative_error, enough
+        self._possible, self._tally = bool(sampler.loss and sampler.times.possible), Tally(())
+        self._largest_claim = _largest_claim(sampler.portfolio) if _can_lose(sampler) else 0.0
+        self._squares = self._claimed = self._weights = 0.0
+        self.rounds, self.value, self.error = 0, 0.0, 0.0
+
+    def add(self, groups: Records, draws: Draws) -> None:
+        self._tally.add(self._loss * draws.weights * groups["loss"], groups["weight"])
+        self._squares += float(draws.weights @ groups["square"])
+        self._claimed += float(draws.weights @ groups["claimed"])
+        self._weights += float(draws.weights.mean())
+        self.rounds += 1
+        self.value, error = map(float, self._tally.estimate())
+        # A rare loss may not have shown yet, so one more is allowed for, as large as a claim usually is. There may
+        # have been no claim at all, if another name has always defaulted first.
+        claim = math.sqrt(self._squares / self._claimed) if self._claimed else self._largest_claim
+        self.error = math.hypot(error, self._loss * claim * self._weights / (self.rounds**2 * STRATA * PATHS))
+
+    @property
+    def reached(self) -> bool:
+        return self.error <= max(self._relative_error * self.value, self._enough)
+
+    def needs_paths(self) -> bool:
+        return self._possible and not (self.rounds and self.reached)
+
+
+def _can_lose(sampler: Sampler) -> bool:
+    return bool(sampler.claims.margin.period or sampler.claims.margin.threshold)
+
+
+def _largest_claim(portfolio: Portfolio) -> float:
+    trades = sum(
+        len(portfolio.credits[k].names)
+        * (abs(amounts.notional) * portfolio.credits[k].loss + contract.maturity * abs(amounts.premium))
+        for (k, contract), amounts in portfolio.netted.items()
     )
+    return float(trades + np.abs(portfolio.held[len(portfolio.positions) :, 0]).sum())
 
 
 class Adjustment:
-    """The caller's loss if the counterparty, party 0, defaults; or the counterparty's if the caller does."""
+    """Adds paths to a mean loss. With `horizons`, it also finds the parts of that by time and by trade."""
 
-    def __init__(
-        self, portfolio: Portfolio, timeline: Timeline, tables: Tables, defaulter: int, horizons: Floats, seed: int
-    ) -> None:
-        self._view, self._tables, self._horizons = _view(portfolio, timeline, defaulter), tables, horizons
-        self._random, self._curve = np.random.Generator(np.random.SFC64(seed)), portfolio.curve
-        self._margin, self._sign = (portfolio.margin.reversed(), -1.0) if defaulter else (portfolio.margin, 1.0)
-        chance = float(portfolio.parties[defaulter].default_probability(timeline.times[-1:])[0])
-        self._scale = portfolio.losses[defaulter] * chance
+    def __init__(self, sampler: Sampler, mean: MeanLoss, horizons: Floats | None = None) -> None:
+        portfolio, detailed = sampler.portfolio, horizons is not None
+        self.mean, self._sampler = mean, sampler
+        self._horizons = np.empty(0) if horizons is None else horizons
+        self._holdings = np.array(list(portfolio.holdings) * detailed, HOLDING)
+        self._room = Room.empty(sampler.names, len(portfolio.held) * detailed)
+        self._by_time, self._by_trade = Tally((len(self._horizons),)), Tally((len(self._holdings), 2))
+        allocating = work.allocating(len(sampler.claims.tables.parts) * detailed, len(self._holdings))
+        self.round_cost = sampler.round_cost + STRATA * PATHS * allocating
 
-        steps, lookups = len(timeline.times), len(tables.tables) * (1 + (self._margin.period > 0))
-        cost = work.moving(len(self._view.first), 0.8 * steps + 3 * self._view.clearance) + work.drawing(steps)
-        cost += work.valuing(lookups, len(tables.trades))
-        self._size = min(max(int(_BLOCK_SECONDS / cost), _BLOCK_SIZES[0]), _BLOCK_SIZES[1])
-        #: The counted work of one block, in seconds.
-        self.block_cost = cost * self._size
+    def needs_paths(self) -> bool:
+        return self.mean.needs_paths()
 
-        self._by_trade = np.zeros((0 if defaulter else len(tables.trades), 2, 3))
-        self._by_time, self._weights = np.zeros((len(horizons) + 1, 3)), np.full(2, 1e-300)
-        # Over the paths that leave a claim: the sums of w·claim² and of w.
-        self._paths, self._claims = 0, np.zeros(2)
-        covered = not self._margin.period and not self._margin.threshold
-        amounts = np.abs(tables.tables["protection"]) + portfolio.maturity * np.abs(tables.tables["premium"])
-        self._largest_claim = 0.0 if covered else float(amounts.sum())
-        self.value = self.error = 0.0
-
-    def add_block(self) -> None:
-        found, paths = draw_defaults(self._random, self._view, self._size)
-        # Paths that end near each other read the same parts of the tables.
-        order = found[1].argsort()
-        step, t, w = found[:, order]
-        discounts = self._curve.discounts(np.array((t, np.maximum(t - self._margin.period, 0))))
-        defaults, terms = np.array((step, t, w, *discounts)), (self._view, self._tables, self._margin, self._sign)
-        loss, square = w * losses_at(self._random, *terms, defaults, paths[order], self._by_trade)
-        bucket = self._horizons.searchsorted(t)
-        for k, values in enumerate((loss, w * loss, loss * loss)):
-            self._by_time[:, k] += np.bincount(bucket, values, len(self._by_time))
-        self._claims += square.sum(), w[square > 0].sum()
-        self._weights += w.sum(), (w * w).sum()
-        self._paths += self._size
-
-        self.value, error = map(float, self._estimate(self._by_time.sum(axis=0)))
-        # A rare loss may not have shown yet, so one more is allowed for, as large as a claim usually is. There may
-        # have been no claim at all, if another name has always defaulted first.
-        squares, weight = self._claims.tolist()
-        claim = math.sqrt(squares / weight) if weight else self._largest_claim
-        self.error = math.hypot(error, self._scale * claim / self._paths)
-
-    def within(self, relative_error: float, enough: float) -> bool:
-        return self.error <= max(relative_error * self.value, enough)
-
-    def needs_paths(self, relative_error: float, enough: float) -> bool:
-        return bool(self._scale) and (self._paths < _FEWEST_PATHS or not self.within(relative_error, enough))
+    def add_round(self) -> None:
+        sampler = self._sampler
+        groups, draws = sampler.round(self.mean.rounds)
+        by_trade = find_losses(sampler.names, sampler.claims, self._holdings, groups, self._room)
+        scale, by_then = sampler.loss * draws.weights, draws.times[:, None] <= self._horizons
+        self._by_trade.add(scale[:, None, None] * by_trade, groups["weight"])
+        self._by_time.add((scale * groups["loss"])[:, None] * by_then, groups["weight"])
+        self.mean.add(groups, draws)
 
     def cumulative(self) -> Estimate:
         """The part that comes from defaults up to each horizon."""
-        return self._estimate(self._by_time.cumsum(axis=0)[:-1])
+        return self._by_time.estimate()
 
     def by_trade(self) -> Estimate:
-        """(trades, 2): each one's share of the value, and what it adds to it."""
-        return self._estimate(self._by_trade)
-
-    def _estimate(self, sums: Floats) -> Estimate:
-        """A weighted mean and its standard error, from Σw·x, Σw²·x and Σw²·x² on the last axis."""
-        mean = sums[..., 0] / self._weights[0]
-        variance = np.maximum(sums[..., 2] - 2 * mean * sums[..., 1] + mean * mean * self._weights[1], 0)
-        return Estimate(self._scale * mean + 0.0, self._scale * np.sqrt(variance) / self._weights[0])
-
-
-def simulate(adjustments: Sequence[Adjustment], relative_error: float, enough: float, allowance: Allowance) -> None:
-    """Add blocks to each in turn until its standard error is `relative_error` of it, or `enough`, or the work ends."""
-    while unfinished := [each for each in adjustments if each.needs_paths(relative_error, enough)]:
-        for adjustment in unfinished:
-            adjustment.add_block()
-        allowance.spend(sum(adjustment.block_cost for adjustment in unfinished))
-        if allowance.left <= 0 or allowance.overdue():
-            return
+        """(holdings, 2): each one's share of the value, and what it adds to it."""
+        return self._by_trade.estimate()

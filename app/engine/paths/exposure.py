@@ -1,146 +1,183 @@
 """Exposure over time, after netting and collateral, whatever becomes of the two parties."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from app.engine.names.scaled import scaled_barrier
+from app.engine.numerics import elements
 from app.engine.numerics.arrays import Floats, Ints
-from app.engine.numerics.compiled import kernel
+from app.engine.numerics.compiled import in_place_kernel, kernel
 from app.engine.numerics.elements import ORDER
-from app.engine.numerics.lanes import padded
 from app.engine.paths import work
-from app.engine.paths.adjustment import Estimate
-from app.engine.paths.holdings import Portfolio
-from app.engine.paths.motion import DISTANCE, GONE, STATE_ROWS, TWINS, advance, restart, shock_factors, slopes_of
-from app.engine.paths.tables import EARLIEST, SPACE_NODES, Tables, moment, on_default, place
-from app.engine.paths.timeline import Timeline
+from app.engine.paths.barriers import fit_lines, look_up
+from app.engine.paths.estimates import Estimate
+from app.engine.paths.factors import Blends
+from app.engine.paths.motion import Motion, draw_streams, find_chances, find_defaults, move
+from app.engine.paths.sampler import Model
+from app.engine.paths.streams import Keys
+from app.engine.paths.tables import CUTS, LOST, NODES, PAID, Tables, element_of, moment, on_default, value_at
+from app.engine.paths.timeline import LANES, PATHS, TWINS, Frame, finish, to_marks
 
-# Paths are counted in twins.
-_BLOCK, _FEWEST_PATHS, _MOST_VALUES = 128, 256, 2_000_000
-# A small set gets this much counted work, even if that is more paths than were asked for.
-_LEAST_SECONDS = 0.03
+# Paths are counted in twins, and the clock is looked at between blocks of groups.
+_BLOCK, _FEWEST_PATHS, _MOST_VALUES = 16, 256, 2_000_000
+# A small set gets this many paths, or more if they are asked for.
+_USUAL_PATHS, _SMALL_SET = 8192, 0.01
 # The share of the work allowed that the profile may take.
 _SHARE = 0.2
+# The profile's groups are numbered apart from those of defaults.
+_FIRST_GROUP = 2**40
+#: A quantile means little with fewer paths than this on either side of it.
+LEAST_TAIL = 20
+# From an element's values at its nodes to the coefficients of its polynomial in x − ½, the highest first.
+_TO_POWERS = np.linalg.inv(np.vander(elements.NODES - 0.5))
+
+
+class Profile(NamedTuple):
+    """Undiscounted, at each horizon."""
+
+    positive: Estimate
+    negative: Estimate
+    quantile: Estimate
+    #: Twins included.
+    paths: int
+
+
+class _Marks(NamedTuple):
+    """The times at which the set is valued: the horizons, and their last margin calls."""
+
+    rows: Ints
+    #: (credits, marks, elements, powers): the net value of a name's tables, if it is alive.
+    values: NDArray[np.float32]
+    #: (credits, marks): the net premium still unpaid, and the true barrier less the line.
+    unpaid: Floats
+    shifts: Floats
+    #: (credits, steps): what a default in each step settles for.
+    settled: Floats
 
 
 def exposure(
-    portfolio: Portfolio,
-    timeline: Timeline,
-    tables: Tables,
-    horizons: Floats,
-    confidence: float,
-    relative_error: float,
-    seed: int,
-    allowance: work.Allowance,
-) -> Estimate:
-    """(3, horizons), undiscounted: the expected positive and negative exposure, and a quantile of the first."""
-    margin, parties = portfolio.margin, len(portfolio.parties)
+    model: Model, horizons: Floats, confidence: float, relative_error: float, allowance: work.Allowance
+) -> Profile:
+    portfolio, margin = model.portfolio, model.portfolio.margin
     calls = np.maximum(horizons - margin.period, 0)
-    marks = np.unique(np.concatenate((calls, horizons)))
-    times = np.union1d(timeline.times[timeline.times < horizons[-1]], marks)
-    steps = timeline.times.searchsorted(times[:-1], side="right") - 1
-    barriers, references = timeline.barriers[:, parties:], len(portfolio.references)
-    motion = (
-        shock_factors(portfolio.correlations[parties:, parties:]),
-        slopes_of(timeline.times, barriers),
-        barriers[0].copy(),
-    )
-    marked = np.where(np.isin(times, marks), marks.searchsorted(times), -1)
-    # A straight line is right on average over its step. At one time, the tables need the true barrier's distance.
-    late = np.maximum(marks, EARLIEST)
-    true = np.array([scaled_barrier(law, late) * np.sqrt(late) for law in portfolio.references])
-    shifts = (true - [np.interp(marks, timeline.times, line) for line in barriers.T]).T.copy()
-    summed = (*_sum_tables(tables, references, marks, times), shifts)
+    times = np.unique(np.concatenate((calls, horizons)))
+    frame, motions = _frame(model, times), model.factors.motions(None)
+    marks = _mark(model.tables, model.barriers, frame, frame.times.searchsorted(times))
+    first, motion = np.array(portfolio.first_names), Motion.empty(len(model.factors.keys), len(frame.times))
 
-    cost = work.moving(references, len(times)) + work.summing(references, len(marks))
-    most = min(_SHARE * allowance.left / cost, _MOST_VALUES / len(horizons))
-    wanted = max(min(max(0.25 / relative_error**2, _LEAST_SECONDS / cost), most), _FEWEST_PATHS)
+    cost = work.moving(len(motion.keys), len(motions.weights), len(frame.times)) + work.summing(first[-1], len(times))
+    wanted = max(0.25 / relative_error**2, min(_SMALL_SET / cost, _USUAL_PATHS))
+    wanted = max(wanted, min(LEAST_TAIL / min(confidence, 1 - confidence), 10 * wanted))
+    wanted = max(min(wanted, _SHARE * allowance.left / cost, _MOST_VALUES / len(horizons)), _FEWEST_PATHS)
     allowance.spend(wanted * cost)
-    random, blocks = np.random.Generator(np.random.SFC64((seed, 1))), []
-    at_horizon, at_call = marks.searchsorted(horizons), marks.searchsorted(calls)
+    at_horizon, at_call = times.searchsorted(horizons), times.searchsorted(calls)
     discount, at_calls = portfolio.curve.discounts(horizons), portfolio.curve.discounts(calls)
-    for block in range(math.ceil(wanted / _BLOCK)):
-        gains, values = _paths(random, *motion, times, steps, marked, *summed, _BLOCK)
-        value = values[..., at_call]
-        posted = np.maximum(value - margin.threshold * at_calls, 0) - np.maximum(
-            -value - margin.own_threshold * at_calls, 0
-        )
-        blocks.append((gains[..., at_horizon] - gains[..., at_call] + (value - posted)) / discount)
+    owed = (calls[:, None] < portfolio.due) @ portfolio.held[len(portfolio.positions) :, 0]
+    blocks = []
+    for block in range(math.ceil(wanted / (_BLOCK * PATHS))):
+        groups = _FIRST_GROUP + block * _BLOCK
+        found = _paths(model.factors.keys, groups, motions, first, portfolio.parties, marks, frame, motion)
+        gains, values = (rows.swapaxes(1, 2) for rows in found)
+        value = values[..., at_call] + owed
+        uncovered = value - margin.collateral(value, at_calls)
+        blocks.append((gains[..., at_horizon] - gains[..., at_call] + uncovered) / discount)
         if block and allowance.overdue(0.8):
             break
 
     claims = np.concatenate(blocks)
     blocks.clear()
-    rows = []
-    for sign, initial in ((1, margin.held), (-1, margin.posted)):
-        exposed = np.maximum(sign * claims - initial, 0).mean(axis=1)
-        rows.append((exposed.mean(axis=0), exposed.std(axis=0) / math.sqrt(len(exposed))))
-    claims = claims.reshape(count := TWINS * len(claims), -1)
+    positive, negative = _mean(claims - margin.held), _mean(-claims - margin.posted)
+    claims = claims.reshape(count := LANES * len(claims), -1)
     claims.sort(axis=0)
     # The quantile's rank has a binomial deviation.
-    ranks = count * confidence + math.sqrt(count * confidence * (1 - confidence)) * np.array((-1, 0, 1))
+    ranks = count * confidence + max(math.sqrt(count * confidence * (1 - confidence)), 1) * np.array((-1, 0, 1))
     below, quantile, above = np.maximum(claims[np.clip(ranks.astype(np.intp), 0, count - 1)] - margin.held, 0)
-    return Estimate(*np.array((*rows, (quantile, (above - below) / 2))).swapaxes(0, 1))
+    return Profile(positive, negative, Estimate(quantile, (above - below) / 2), count)
+
+
+def _mean(claims: Floats) -> Estimate:
+    """Of the positive part of (groups, lanes, horizons). Only groups are independent."""
+    exposed = np.maximum(claims, 0).mean(axis=1)
+    return Estimate(exposed.mean(axis=0), exposed.std(axis=0, ddof=1) / math.sqrt(len(exposed)))
+
+
+def _frame(model: Model, marks: Floats) -> Frame:
+    timeline = to_marks(model.portfolio, marks)
+    frame = Frame.empty(len(timeline.times), len(model.portfolio.credits))._replace(**timeline._asdict())
+    finish(frame)
+    # The last step may end past the barriers' samples, and past the last mark, so that its line is of no account.
+    fit_lines(model.barriers, frame.times, int(frame.times.searchsorted(marks[-1])) + 1, frame.lines, frame.bows)
+    return frame
 
 
 @kernel
-def _sum_tables(tables: Tables, references: int, marks: Floats, times: Floats) -> tuple[Floats, Floats, Floats]:
-    """By reference: its tables' values at each mark's nodes; the premium unpaid then; and a default's in each step."""
-    nodal, unpaid = np.zeros((len(marks), references, SPACE_NODES)), np.zeros((len(marks), references))
-    settled, in_time = np.zeros((len(times), references)), np.empty((1, 4))
-    for table in tables.tables:
-        for m in range(len(marks)):
-            unpaid[m, table.reference] += table.premium * on_default(table, tables.pieces, marks[m])[2]
-            row = moment(table, tables.cells, marks[m], in_time, 0)
-            for node in range(SPACE_NODES if row >= 0 else 0):
-                paid, lost = (table.paid_today, table.lost_today) if marks[m] <= EARLIEST else (0.0, 0.0)
-                for i in range(4 if marks[m] > EARLIEST else 0):
-                    paid += in_time[0, i] * tables.values[row + i, node, 0]
-                    lost += in_time[0, i] * tables.values[row + i, node, 1]
-                nodal[m, table.reference, node] += table.protection * paid + table.premium * lost
-        for k in range(1, len(times)):
-            paid, lost, _ = on_default(table, tables.pieces, (times[k - 1] + times[k]) / 2)
-            settled[k, table.reference] += table.protection * paid + table.premium * lost
-    return nodal, unpaid, settled
+def _mark(tables: Tables, barriers: Floats, frame: Frame, rows: Ints) -> _Marks:
+    credits, times, surfaces = len(tables.starts) - 1, frame.times, tables.surfaces
+    values, nodal = np.zeros((credits, len(rows), len(CUTS) - 1, ORDER + 1), np.float32), np.empty(NODES)
+    unpaid, shifts, true = np.zeros((credits, len(rows))), np.zeros((credits, len(rows))), np.empty((1, credits))
+    settled = np.zeros((credits, len(times)))
+    for m in range(len(rows)):
+        t = times[rows[m]]
+        look_up(barriers, t, true, 0)
+        for credit in range(credits):
+            shifts[credit, m], nodal[:] = true[0, credit] - frame.lines[rows[m], credit], 0.0
+            for index in range(tables.starts[credit], tables.starts[credit + 1]):
+                terms, (row, weights) = tables.terms[index], moment(surfaces.spans[index], surfaces.cells, t)
+                unpaid[credit, m] += terms.premium * on_default(terms, tables.pieces, t)[2]
+                for node in range(NODES):
+                    nodal[node] += terms.protection * value_at(surfaces.values, row + PAID, 2, weights, node)
+                    nodal[node] += terms.premium * value_at(surfaces.values, row + LOST, 2, weights, node)
+            for element in range(len(CUTS) - 1):
+                for power in range(ORDER + 1):
+                    total = 0.0
+                    for k in range(ORDER + 1):
+                        total += _TO_POWERS[power, k] * nodal[ORDER * element + k]
+                    values[credit, m, element, power] = total
+    for credit in range(credits):
+        for index in range(tables.starts[credit], tables.starts[credit + 1]):
+            terms = tables.terms[index]
+            for step in range(len(times) - 1):
+                paid, lost, _ = on_default(terms, tables.pieces, (times[step] + times[step + 1]) / 2)
+                settled[credit, step] += terms.protection * paid + terms.premium * lost
+    return _Marks(rows, values, unpaid, shifts, settled)
+
+
+@in_place_kernel
+def _add_name(
+    marks: _Marks, credit: int, times: Floats, distances: Floats, gone: Ints, gains: Floats, values: Floats
+) -> None:
+    for m in range(len(marks.rows)):
+        row, shift, unpaid = marks.rows[m], marks.shifts[credit, m], marks.unpaid[credit, m]
+        scale = 1 / math.sqrt(times[row] + 1e-100)
+        for twin in range(TWINS):
+            for p in range(PATHS):
+                lane = twin * PATHS + p
+                if gone[0, lane] < row:
+                    gains[m, lane] += marks.settled[credit, gone[0, lane]]
+                    continue
+                (element, x), total = element_of((distances[twin, row * PATHS + p] + shift) * scale), 0.0
+                for power in range(ORDER + 1):
+                    total = total * (x - 0.5) + marks.values[credit, m, element, power]
+                gains[m, lane] += total
+                values[m, lane] += total - unpaid
 
 
 @kernel
 def _paths(
-    random: np.random.Generator,
-    factors: Floats,
-    slopes: Floats,
-    first: Floats,
-    times: Floats,
-    steps: Ints,
-    marked: Ints,
-    nodal: Floats,
-    unpaid: Floats,
-    settled: Floats,
-    shifts: Floats,
-    count: int,
-) -> Floats:
-    """(2, paths, twins, marks), in today's money: the value plus the flows so far, less a constant; and the value."""
-    results, state = np.zeros((2, count, TWINS, len(nodal))), padded(1, STATE_ROWS, len(first))[0]
-    basis, flows = np.empty((1, ORDER + 1)), np.empty(TWINS)
-    for p in range(count):
-        restart(first, state)
-        flows[:] = 0.0
-        for k in range(len(times)):
-            if k:
-                advance(random, factors, slopes, steps[k - 1], (times[k - 1], times[k]), math.nan, state)
-            mark, scale = marked[k], 1 / math.sqrt(times[k] + 1e-300)
-            for twin in range(TWINS):
-                alive = owed = 0.0
-                for j in range(len(first)):
-                    gone = state[GONE + twin, j]
-                    if gone < math.inf:
-                        flows[twin] += settled[k, j] if gone > times[k - 1] else 0.0
-                    elif mark >= 0:
-                        node, total = place((state[DISTANCE + twin, j] + shifts[mark, j]) * scale, basis, 0), 0.0
-                        for i in range(ORDER + 1):
-                            total += basis[0, i] * nodal[mark, j, node + i]
-                        alive, owed = alive + total, owed + unpaid[mark, j]
-                if mark >= 0:
-                    results[0, p, twin, mark], results[1, p, twin, mark] = flows[twin] + alive, alive - owed
-    return results
+    keys: Keys, group: int, motions: Blends, first: Ints, parties: int, marks: _Marks, frame: Frame, motion: Motion
+) -> tuple[Floats, Floats]:
+    """(groups, marks, lanes), in today's money: the value plus the flows so far, less a constant; and the value."""
+    gains, values = np.zeros((_BLOCK, len(marks.rows), LANES)), np.zeros((_BLOCK, len(marks.rows), LANES))
+    gone = np.empty((1, LANES), np.intp)
+    for g in range(_BLOCK):
+        draw_streams(keys, group + g, frame, motion)
+        own_gains, own_values = gains[g], values[g]
+        for credit in range(parties, len(first) - 1):
+            for name in range(first[credit], first[credit + 1]):
+                move(motions, name, credit, frame, motion)
+                find_chances(frame, motion)
+                find_defaults(name, motion, gone, 0)
+                _add_name(marks, credit, frame.times, motion.distances, gone, own_gains, own_values)
+    return gains, values

@@ -1,214 +1,284 @@
-"""The loss on each path on which one party defaults.
+"""The loss on each path of a group in which one party defaults, all at the same time.
 
-The defaulter is drawn first and alone, with a drift that makes its default likely. Given the default's time a drift
-changes nothing else, so a path's weight depends on that time only. Then the others are drawn given its path,
-in strides that shorten whenever it and another name are both near their barriers.
+The defaulter is drawn first, given that time; then the others, given its path.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import inlined_kernel, kernel
-from app.engine.numerics.elements import ORDER
-from app.engine.numerics.lanes import padded
+from app.engine.numerics.arrays import Floats, Ints, Record, Records
+from app.engine.numerics.compiled import in_place_kernel, inlined_kernel, kernel, summing_kernel
+from app.engine.numerics.lanes import WIDTH, load, plus, store, zeros
+from app.engine.paths.census import CLAIM, GONE, VALUE, Fates, Window, add_pair, count, price_table, record, worth
+from app.engine.paths.corner import Corner, find_near, follow_corner
+from app.engine.paths.defaulter import between, draw_path
+from app.engine.paths.factors import Blends
 from app.engine.paths.holdings import Margin
-from app.engine.paths.motion import DISTANCE, GONE, STATE_ROWS, TWINS, advance, between, first_passage, restart
-from app.engine.paths.tables import Tables, look_up, moment, on_default, place
+from app.engine.paths.motion import DEFAULT, FREE, GIVEN, Motion, draw_streams, find_chances, move
+from app.engine.paths.streams import Keys, branch
+from app.engine.paths.tables import LOST, PAID, Tables
+from app.engine.paths.timeline import LANES, PATHS, Frame, Timeline, insert_call, insert_row, stretch
 
-_MOST_ATTEMPTS = 200
+#: What is given: the group's number; the default's time and density; the discount factors to it and to the last
+#: margin call. And what is found, as means over the paths, each times its weight: 1; today's value of the loss before
+#: recovery; the square of the claim less collateral; and whether there is such a claim.
+GROUP = np.dtype(
+    [
+        ("number", np.intp),
+        *((name, float) for name in ("time", "density", "discount", "discount_at_call")),
+        *((name, float) for name in ("weight", "loss", "square", "claimed")),
+    ]
+)
+HOLDING = np.dtype([("position", np.intp), ("notional", float), ("premium", float)])
+#: A position's rows in `Room.legs`: a claim and a value for its protection, and for minus its annuity.
+PROTECTION, PREMIUM, LEGS = 0, 2, 4
+#: The columns of a trade's results.
+ALLOCATED, INCREMENTAL = range(2)
 
 
-class View(NamedTuple):
-    """The names, from the defaulter on."""
+class Names(NamedTuple):
+    """How the names move, given that the party `defaulter` defaults."""
 
-    times: Floats
-    #: The defaulter's barrier; every name's at time 0; and their slopes.
-    barrier: Floats
-    first: Floats
-    slopes: Floats
-    factors: Floats
-    #: The number of names before the references.
+    defaulter: int
     parties: int
-    #: A name is near its barrier if its distance squared is under this many strides.
-    clearance: float
-    #: The shortest stride, as a share of the default time.
-    shortest: float
-    #: Three rows: drifts, their probabilities, and the running sum of those.
-    drifts: Floats
+    #: Where each credit's names start.
+    first: Ints
+    timeline: Timeline
+    barriers: Floats
+    intercepts: Floats
+    keys: Keys
+    motions: Blends
+    #: The largest correlation, of either sign, between the defaulter and another name.
+    likeness: float
 
 
-def drift_mixture(times: Floats, barrier: Floats, wanted: Floats) -> Floats:
-    """Each drift aims at the barrier at one time. The mixture makes default at each time likelier about as `wanted`."""
-    t, b = times[1:], barrier[1:]
-    drifts = np.maximum(b / t, 0)
-    gain = np.exp(np.outer(b, drifts) - np.outer(t, drifts**2) / 2)
-    chances = wanted[1:] * np.gradient(np.log(t)) / gain.diagonal()
-    for _ in range(3):
-        chances *= wanted[1:] / (gain @ chances)
-    chances /= chances.sum()
-    return np.array((drifts, chances, chances.cumsum()))
+class Claims(NamedTuple):
+    """What is held, as the other party sees it."""
+
+    sign: float
+    margin: Margin
+    tables: Tables
+    #: Each payment's time and net value today. Their positions are the last.
+    due: Floats
+    payments: Floats
 
 
-@kernel
-def draw_defaults(random: np.random.Generator, view: View, count: int) -> tuple[Floats, Floats]:
-    """Up to `count` defaults: rows of their step, time and weight; and their distances at the earlier times."""
-    found, paths, made = np.empty((3, count)), np.empty((count, len(view.times))), 0
-    drifts, times = view.drifts, view.times
-    for _ in range(_MOST_ATTEMPTS * count):
-        uniform, chosen = random.random(), 0
-        while chosen < drifts.shape[1] - 1 and drifts[2, chosen] < uniform:
-            chosen += 1
-        step, t = first_passage(random, times, view.barrier, drifts[0, chosen], paths[made])
-        if step >= 0:
-            barrier, likelihood = view.barrier[step] + view.slopes[step, 0] * (t - times[step]), 0.0
-            for k in range(drifts.shape[1]):
-                likelihood += drifts[1, k] * math.exp(drifts[0, k] * (barrier - drifts[0, k] * t / 2))
-            found[0, made], found[1, made], found[2, made] = step, t, 1 / likelihood
-            made += 1
-            if made == count:
-                break
-    return found[:, :made], paths[:made]
+class Room(NamedTuple):
+    """For the work on one group."""
+
+    frame: Frame
+    motion: Motion
+    corner: Corner
+    fates: Fates
+    census: Floats
+    #: A table's two rows of prices, and each credit's net row.
+    prices: Floats
+    net_prices: Floats
+    #: Rows for the lanes: the set's claim and value; some room; and those of each position, if they are wanted.
+    total: Floats
+    spare: Floats
+    legs: Floats
+    #: Each lane's weight over their number; and that where the other party survives, or else 0.
+    weights: Floats
+    counted: Floats
+
+    @classmethod
+    def empty(cls, names: Names, positions: int) -> "Room":
+        times, credits = len(names.timeline.times) + 1, len(names.first) - 1
+        return cls(
+            Frame.empty(times, credits),
+            Motion.empty(len(names.keys), times),
+            Corner.empty(times),
+            Fates.empty(names.first[-1] + 1),
+            census=np.zeros((GONE + times, LANES)),
+            prices=np.zeros((2, GONE + times)),
+            net_prices=np.zeros((credits, GONE + times)),
+            total=np.zeros((2, LANES)),
+            spare=np.zeros((LEGS, LANES)),
+            legs=np.zeros((LEGS * positions, LANES)),
+            weights=np.zeros(LANES),
+            counted=np.zeros(LANES),
+        )
 
 
-@inlined_kernel
-def _stride(factors: Floats, state: Floats, distance: float, arrival: float, left: float, clearance: float) -> float:
-    """How far to go at once, when the defaulter is `left` years from a known distance.
+class Terms(NamedTuple):
+    """The collateral terms in one group, in today's money."""
 
-    A name's crossing is drawn as if the defaulter's survival told nothing of it. That is so unless both are near
-    their barriers.
-    """
-    if 2 * distance * arrival > clearance * left:
-        return math.inf
-    nearest = math.inf
-    for twin in range(TWINS):
-        for j in range(1, len(factors)):
-            dragged = state[DISTANCE + twin, j] + min(factors[0, j] * (arrival - distance), 0.0)
-            nearest = min(nearest, dragged if state[GONE + twin, j] == math.inf else math.inf)
-    return max(min(distance**2 / clearance, left / 2), max(nearest, 0.0) ** 2 / clearance)
-
-
-@kernel
-def _follow(
-    random: np.random.Generator,
-    view: View,
-    path: Floats,
-    last: int,
-    end: float,
-    call: float,
-    state: Floats,
-    called: Floats,
-) -> None:
-    """Move the others to the default at `end`, and keep their distances at the last margin call."""
-    times, factors, slopes, t, distance = view.times, view.factors, view.slopes, 0.0, path[0]
-    restart(view.first, state)
-    for step in range(last + 1):
-        stop, arrival = (end, 0.0) if step == last else (times[step + 1], path[step + 1])
-        while t < stop:
-            for twin in range(TWINS if t == call else 0):
-                for j in range(len(factors)):
-                    called[twin, j] = state[DISTANCE + twin, j]
-            shortest = max(view.shortest * end, min(end - t, times[step + 1] - times[step]) / (2 * view.clearance))
-            stride = max(_stride(factors, state, distance, arrival, stop - t, view.clearance), shortest)
-            until = t + (stop - t) / math.ceil((stop - t) / stride) if stride < stop - t else stop
-            until = min(until, call) if call > t else until
-            reached = arrival if until == stop else between(random, distance, arrival, until - t, stop - until)
-            advance(
-                random, factors, slopes, step, (t, until), reached - distance - slopes[step, 0] * (until - t), state
-            )
-            t, distance = until, reached
-        if view.parties == 2 and max(state[GONE, 1], state[GONE + 1, 1]) < math.inf:
-            return
-
-
-@kernel
-def _value_tables(
-    tables: Tables, parties: int, end: float, call: float, state: Floats, called: Floats, out: Floats
-) -> None:
-    """For each twin and table: the protection and minus the annuity, in the claim; then at the last margin call."""
-    cells, values, pieces, reference = tables.cells, tables.values, tables.pieces, -1
-    in_space, in_time, nodes = np.empty((2 * TWINS, ORDER + 1)), np.empty((2, 4)), np.empty(2 * TWINS, np.intp)
-    for k in range(out.shape[1]):
-        table = tables.tables[k]
-        name, unpaid = parties + table.reference, on_default(table, pieces, call)[2]
-        for twin in range(TWINS if table.reference != reference else 0):
-            nodes[twin] = place(state[DISTANCE + twin, name] / math.sqrt(end), in_space, twin)
-            if 0 < call < end:
-                nodes[TWINS + twin] = place(called[twin, name] / math.sqrt(call), in_space, TWINS + twin)
-        reference, row = table.reference, moment(table, cells, end, in_time, 0)
-        called_row = moment(table, cells, call, in_time, 1) if call < end else row
-        for twin in range(TWINS):
-            gone = state[GONE + twin, name]
-            if gone < call or called_row < 0:
-                out[twin, k, 0] = out[twin, k, 1] = out[twin, k, 2] = out[twin, k, 3] = 0.0
-                continue
-            paid, lost = table.paid_today, table.lost_today
-            if gone < end:
-                paid, lost, _ = on_default(table, pieces, gone)
-            elif end > tables.start:
-                paid, lost = look_up(values, row, in_time, 0, nodes[twin], in_space, twin)
-            out[twin, k, 0], out[twin, k, 1] = paid, lost - unpaid
-            if call <= tables.start and call < end:
-                paid, lost = table.paid_today, table.lost_today
-            elif call < end:
-                paid, lost = look_up(values, called_row, in_time, 1, nodes[TWINS + twin], in_space, TWINS + twin)
-            out[twin, k, 2], out[twin, k, 3] = paid, lost - unpaid
+    sign: float
+    threshold: float
+    own_threshold: float
+    held: float
 
 
 @inlined_kernel
-def collateral(value: float, threshold: float, own_threshold: float) -> float:
-    return max(value - threshold, 0.0) - max(-value - own_threshold, 0.0)
+def terms_at(sign: float, margin: Margin, discount: float, discount_at_call: float) -> Terms:
+    theirs, ours = margin.threshold * discount_at_call, margin.own_threshold * discount_at_call
+    return Terms(sign, theirs, ours, margin.held * discount)
 
 
-@kernel
-def losses_at(
-    random: np.random.Generator,
-    view: View,
+@inlined_kernel
+def _collateral(terms: Terms, value: float) -> float:
+    return max(terms.sign * value - terms.threshold, 0.0) - max(-terms.sign * value - terms.own_threshold, 0.0)
+
+
+@inlined_kernel
+def loss_of(terms: Terms, claim: float, value: float) -> float:
+    return max(terms.sign * claim - _collateral(terms, value) - terms.held, 0.0)
+
+
+@in_place_kernel
+def _lead(
+    names: Names, group: Record, period: float, frame: Frame, motion: Motion, corner: Corner, out: Floats
+) -> Window:
+    """Lay out the group's times, and draw the streams and the defaulter. `out` gets the paths' weights."""
+    party, path, leader, motions = names.defaulter, corner.path, motion.leader, names.motions
+    key, call = branch(branch(names.keys[party], group.number), DEFAULT), max(group.time - period, 0.0)
+    stretch(names.timeline, names.barriers, group.time, frame)
+    draw_path(key, frame, party, names.intercepts, group.density, path, out)
+    row, share = insert_call(names.timeline, call, frame)
+    insert_row(path, row, share)
+    elapsed, left = call - frame.times[row - 1], frame.times[row + 1] - call
+    for p in range(PATHS if elapsed * left > 0 else 0):
+        path[row, p] = between(key, 3 * p - 8 * PATHS, path[row - 1, p], path[row + 1, p], elapsed, left)
+    find_near(frame, names.likeness, corner)
+
+    draw_streams(names.keys, group.number, frame, motion)
+    for k in range(len(frame.times)):
+        for p in range(PATHS):
+            leader[GIVEN, k * PATHS + p] = path[k, p] - frame.lines[k, party]
+    for i in range(0, leader.shape[1], WIDTH):
+        total = zeros()
+        for k in range(motions.starts[party], motions.starts[party + 1]):
+            total = plus(total, motions.weights[k], load(motion.streams, motions.columns[k], i))
+        store(leader, FREE, i, total)
+    return Window(call, group.time, row, len(frame.times) - 1)
+
+
+@in_place_kernel
+def follow(
+    defaulter: int,
+    name: int,
+    led: float,
+    window: Window,
+    frame: Frame,
+    motion: Motion,
+    corner: Corner,
+    fates: Fates,
+    row: int,
+) -> None:
+    """From the distances in `motion`, which are those of a name with the correlation `led`, to fates[row]."""
+    find_chances(frame, motion)
+    follow_corner(defaulter, name, led, frame, motion, corner)
+    record(name, motion, window, fates, row)
+
+
+@in_place_kernel
+def _value_credit(
     tables: Tables,
-    margin: Margin,
-    sign: float,
-    defaults: Floats,
-    paths: Floats,
-    by_trade: Floats,
-) -> Floats:
-    """(2, paths): today's value of the loss before recovery, and of the squared claim less collateral; twins averaged.
+    credit: int,
+    times: Floats,
+    window: Window,
+    census: Floats,
+    prices: Floats,
+    net: Floats,
+    legs: Floats,
+    spare: Floats,
+) -> None:
+    """Fill the credit's net prices, and add to its positions' legs."""
+    used = GONE + window.end_row - window.call_row
+    for k in range(used):
+        net[credit, k] = 0.0
+    for index in range(tables.starts[credit], tables.starts[credit + 1]):
+        terms = tables.terms[index]
+        price_table(tables, index, times, window, prices)
+        protection, premium = terms.protection, terms.premium
+        for k in range(used):
+            net[credit, k] += protection * prices[PAID, k] + premium * prices[LOST, k]
+        if len(legs):
+            worth(prices, PAID, census, window, spare, PROTECTION)
+            worth(prices, LOST, census, window, spare, PREMIUM)
+            for k in range(terms.first_part, terms.end_part):
+                part = tables.parts[k]
+                add_pair(part.protection, spare, PROTECTION, legs, LEGS * part.position + PROTECTION)
+                add_pair(part.premium, spare, PREMIUM, legs, LEGS * part.position + PREMIUM)
 
-    `defaults` has rows of step, time, weight, and the discount factors to the default and to the last margin call.
-    `by_trade`, (trades or 0, 2, 3), gains the sums of w·x, w²·x and w²·x² for each trade's share and its increment.
+
+@in_place_kernel
+def settle(names: Names, claims: Claims, group: Record, room: Room) -> Window:
+    """Draw a group's paths, value the set on each, and fill in the group's findings."""
+    frame, motion, corner, fates, total, legs = room.frame, room.motion, room.corner, room.fates, room.total, room.legs
+    window = _lead(names, group, claims.margin.period, frame, motion, corner, room.weights)
+    owed = 0.0
+    for row in range(len(legs)):
+        for lane in range(0, LANES, WIDTH):
+            store(legs, row, lane, zeros())
+    for k in range(len(claims.due)):
+        if claims.due[k] > window.call:
+            owed, row = owed + claims.payments[k], len(legs) - LEGS * (len(claims.due) - k) + PROTECTION
+            for lane in range(LANES if len(legs) else 0):
+                legs[row + CLAIM, lane] = legs[row + VALUE, lane] = 1.0
+    for lane in range(LANES):
+        total[CLAIM, lane] = total[VALUE, lane] = owed
+    for credit in range(len(names.first) - 1):
+        first, end = names.first[credit], names.first[credit + 1]
+        for name in range(first, end if credit != names.defaulter else 0):
+            move(names.motions, name, credit, frame, motion)
+            follow(names.defaulter, name, names.motions.led[name], window, frame, motion, corner, fates, name)
+        if credit >= names.parties:
+            count(fates, first, end, window, room.census)
+            _value_credit(
+                claims.tables, credit, frame.times, window, room.census, room.prices, room.net_prices, legs, room.spare
+            )
+            worth(room.net_prices, credit, room.census, window, room.spare, 0)
+            add_pair(1.0, room.spare, 0, total, 0)
+
+    terms = terms_at(claims.sign, claims.margin, group.discount, group.discount_at_call)
+    for p in range(PATHS):
+        room.weights[p] = room.weights[PATHS + p] = room.weights[p] / LANES
+    for lane in range(LANES):
+        survives = names.parties == 1 or fates.gone[1 - names.defaulter, lane] == window.end_row
+        weight = room.counted[lane] = room.weights[lane] * survives
+        claim = terms.sign * total[CLAIM, lane] - _collateral(terms, total[VALUE, lane])
+        group.weight += room.weights[lane]
+        group.loss += weight * max(claim - terms.held, 0.0)
+        group.square += weight * claim * claim
+        group.claimed += weight * (claim != 0)
+    return window
+
+
+@summing_kernel
+def _allocate(terms: Terms, holdings: Records, total: Floats, legs: Floats, counted: Floats, out: Floats) -> None:
+    """out[trade]: its share of the group's loss, and what it adds to it.
+
+    Collateral is shared out by value at the last call, and initial margin by what is left.
     """
-    results, legs = np.zeros((2, len(paths))), np.empty((TWINS, len(tables.tables), 4))
-    state, called = padded(1, STATE_ROWS, len(view.first))[0], np.zeros((TWINS, len(view.first)))
-    netted, trades, parts = tables.tables, tables.trades, np.zeros((len(by_trade), 2))
-    for p in range(len(paths)):
-        end, weight, call = defaults[1, p], defaults[2, p], max(defaults[1, p] - margin.period, 0.0)
-        _follow(random, view, paths[p], int(defaults[0, p]), end, call, state, called)
-        _value_tables(tables, view.parties, end, call, state, called, legs)
-        theirs, ours = margin.threshold * defaults[4, p], margin.own_threshold * defaults[4, p]
-        for twin in range(TWINS):
-            if view.parties == 2 and state[GONE + twin, 1] < math.inf:
-                continue
-            claim, value, held = 0.0, 0.0, margin.held * defaults[3, p]
-            for k in range(len(netted)):
-                claim += sign * (netted[k].protection * legs[twin, k, 0] + netted[k].premium * legs[twin, k, 1])
-                value += sign * (netted[k].protection * legs[twin, k, 2] + netted[k].premium * legs[twin, k, 3])
-            posted = collateral(value, theirs, ours)
-            loss = max(claim - posted - held, 0.0)
-            results[0, p] += loss / TWINS
-            results[1, p] += (claim - posted) ** 2 / TWINS
-            # Collateral is shared out by value at the last call, and initial margin by what is left.
-            covered, kept = posted / value if posted else 0.0, loss / (claim - posted) if loss else 0.0
-            for i in range(len(by_trade)):
-                k, protection, premium = trades[i].table, sign * trades[i].protection, sign * trades[i].premium
-                its_claim = protection * legs[twin, k, 0] + premium * legs[twin, k, 1]
-                its_value = protection * legs[twin, k, 2] + premium * legs[twin, k, 3]
-                parts[i, 0] += kept * (its_claim - covered * its_value)
-                parts[i, 1] += loss - max(claim - its_claim - collateral(value - its_value, theirs, ours) - held, 0.0)
-        for i in range(len(by_trade)):
-            for k in range(2):
-                weighted, parts[i, k] = weight * parts[i, k] / TWINS, 0.0
-                by_trade[i, k, 0] += weighted
-                by_trade[i, k, 1] += weight * weighted
-                by_trade[i, k, 2] += weighted * weighted
-    return results
+    losses, covered, kept = np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    for lane in range(LANES):
+        posted, losses[lane] = (
+            _collateral(terms, total[VALUE, lane]),
+            loss_of(terms, total[CLAIM, lane], total[VALUE, lane]),
+        )
+        covered[lane] = terms.sign * posted / total[VALUE, lane] if posted else 0.0
+        kept[lane] = counted[lane] * terms.sign * losses[lane] / (losses[lane] + terms.held) if losses[lane] else 0.0
+    for k in range(len(holdings)):
+        row, notional, premium = LEGS * holdings[k].position, holdings[k].notional, holdings[k].premium
+        allocated = added = 0.0
+        for lane in range(len(counted)):
+            claim = notional * legs[row + PROTECTION + CLAIM, lane] + premium * legs[row + PREMIUM + CLAIM, lane]
+            value = notional * legs[row + PROTECTION + VALUE, lane] + premium * legs[row + PREMIUM + VALUE, lane]
+            allocated += kept[lane] * (claim - covered[lane] * value)
+            without = loss_of(terms, total[CLAIM, lane] - claim, total[VALUE, lane] - value)
+            added += counted[lane] * (losses[lane] - without)
+        out[k, ALLOCATED], out[k, INCREMENTAL] = allocated, added
+
+
+@kernel
+def find_losses(names: Names, claims: Claims, holdings: Records, groups: Records, room: Room) -> Floats:
+    """Fill in the groups' findings. Returns (groups, holdings, 2); with no holdings, the room needs no legs."""
+    by_trade = np.empty((len(groups), len(holdings), 2))
+    for g in range(len(groups)):
+        settle(names, claims, groups[g], room)
+        terms = terms_at(claims.sign, claims.margin, groups[g].discount, groups[g].discount_at_call)
+        _allocate(terms, holdings, room.total, room.legs, room.counted, by_trade[g])
+    return by_trade

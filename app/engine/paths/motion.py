@@ -1,112 +1,139 @@
-"""Correlated names moved over one step, and a name's path given that it defaults.
+"""The names' paths in one group, and the step in which each path defaults."""
 
-Paths come in twins, whose free shocks are opposite. That halves the drawing, and cancels what is linear in them.
-"""
-
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import inlined_kernel, kernel
+from app.engine.numerics.arrays import Floats, Ints
+from app.engine.numerics.compiled import in_place_kernel, inlined_kernel
 from app.engine.numerics.lanes import WIDTH, load, plus, store, zeros
+from app.engine.paths.factors import Blends
+from app.engine.paths.streams import Key, Keys, branch, quantile, uniform
+from app.engine.paths.timeline import PATHS, TWINS, Frame
 
-# A crossing less likely than e^(−this) is not drawn.
-_UNLIKELY = 16.0
-TWINS = 2
-#: Where a state's rows start: each twin's distances; its default times, or infinity; and room for a step's work.
-DISTANCE, GONE, _MOVED, _SHOCK = range(0, 4 * TWINS, TWINS)
-STATE_ROWS = _SHOCK + 1
-
-
-def shock_factors(correlations: Floats) -> Floats:
-    """Row j is what the j-th independent shock does to each name, padded to whole lanes."""
-    return np.ascontiguousarray(np.pad(np.linalg.cholesky(correlations).T, ((0, 0), (0, -len(correlations) % WIDTH))))
-
-
-def slopes_of(times: Floats, barriers: Floats) -> Floats:
-    """Each barrier's over each step, padded to whole lanes."""
-    slopes = np.diff(barriers, axis=0) / np.diff(times)[:, None]
-    return np.ascontiguousarray(np.pad(slopes, ((0, 0), (0, -barriers.shape[1] % WIDTH))))
+_ONES = np.ones((1, WIDTH))
+#: What a name's key in a group branches into, for other uses than its motion.
+SURVIVAL, STRATA, CORNER, DEFAULT = range(-2, -6, -1)
+#: The rows of `Motion.leader`: the defaulter's motion as the streams would have it, and as it is given its default.
+FREE, GIVEN = range(2)
+# A crossing less likely than e^(−this) is left out.
+_UNLIKELY = 24.0
 
 
-@inlined_kernel
-def _crosses(random: np.random.Generator, before: float, after: float, duration: float) -> bool:
-    """A Brownian bridge between these distances reaches 0 with probability e^(−2·before·after/duration)."""
-    exponent = 2 * before * after
-    return exponent < _UNLIKELY * duration and (after <= 0 or exponent < random.standard_exponential() * duration)
+class Motion(NamedTuple):
+    """Room for one group's paths. Rows run over the times and, within each, the paths."""
 
+    #: Each stream's key in this group, and its Brownian motions.
+    keys: Keys
+    streams: Floats
+    leader: Floats
+    #: For each twin of one name: its distances, and its chance of surviving each step.
+    distances: Floats
+    chances: Floats
+    strata: Ints
 
-@inlined_kernel
-def restart(first: Floats, state: Floats) -> None:
-    for twin in range(TWINS):
-        for j in range(len(first)):
-            state[DISTANCE + twin, j], state[GONE + twin, j] = first[j], math.inf
+    @classmethod
+    def empty(cls, streams: int, times: int) -> "Motion":
+        rows = (np.zeros((count, times * PATHS)) for count in (streams, 2, TWINS, TWINS))
+        motions, leader, distances, chances = rows
+        return cls(np.zeros(streams, np.uint64), motions, leader, distances, chances, np.zeros(PATHS, np.intp))
 
 
 @inlined_kernel
-def advance(
-    random: np.random.Generator,
-    factors: Floats,
-    slopes: Floats,
-    step: int,
-    span: tuple[float, float],
-    led: float,
-    state: Floats,
-) -> None:
-    """Move every name over a span within one step. `led` is the first name's own shock, or NaN to draw it."""
-    duration, names, given = span[1] - span[0], len(factors), int(not math.isnan(led))
-    root = math.sqrt(duration)
-    for j in range(given, names):
-        state[_SHOCK, j] = root * random.standard_normal()
-    for k in range(0, names, WIDTH):
-        shared, free = (
-            plus(plus(zeros(), duration, load(slopes, step, k)), led if given else 0.0, load(factors, 0, k)),
-            zeros(),
-        )
-        for j in range(given, min(k + WIDTH, names)):
-            free = plus(free, state[_SHOCK, j], load(factors, j, k))
-        for twin in range(TWINS):
-            store(
-                state, _MOVED + twin, k, plus(plus(load(state, DISTANCE + twin, k), 1.0, shared), 1.0 - 2 * twin, free)
+def _stratify(key: Key, strata: Ints, streams: Floats, stream: int, start: int) -> None:
+    """Spread the uniform numbers of one time so that, with their twins', one falls in each of equal strata."""
+    for p in range(PATHS):
+        other = int(uniform(key, p) * (p + 1))
+        strata[p], strata[other] = strata[other], p
+    for p in range(PATHS):
+        twice = 2 * streams[stream, start + p]
+        lower = (strata[p] + twice - int(twice)) / (TWINS * PATHS)
+        streams[stream, start + p] = lower if twice < 1 else 1 - lower
+
+
+@in_place_kernel
+def draw_streams(keys: Keys, group: int, frame: Frame, motion: Motion) -> None:
+    """Independent Brownian motions. The values that are drawn first are stratified."""
+    streams, places = motion.streams, frame.places
+    for stream in range(len(keys)):
+        key = motion.keys[stream] = branch(keys[stream], group)
+        for i in range(len(places)):
+            streams[stream, i] = uniform(key, places[i])
+        _stratify(branch(key, STRATA), motion.strata, streams, stream, frame.bridges[0].row * PATHS)
+        for i in range(len(places)):
+            streams[stream, i] = quantile(streams[stream, i])
+        for p in range(0, PATHS, WIDTH):
+            store(streams, stream, p, zeros())
+        for bridge in frame.bridges:
+            for p in range(0, PATHS, WIDTH):
+                total = plus(zeros(), bridge.deviation, load(streams, stream, bridge.row * PATHS + p))
+                total = plus(total, bridge.of_left, load(streams, stream, bridge.left * PATHS + p))
+                total = plus(total, bridge.of_right, load(streams, stream, bridge.right * PATHS + p))
+                store(streams, stream, bridge.row * PATHS + p, total)
+
+
+@in_place_kernel
+def blend(blends: Blends, row: int, motion: Motion, out: Floats) -> None:
+    """Each twin's blend of the streams, given the defaulter's path: B + ρ·(GIVEN − FREE), with both of B and FREE
+    reversed for the second twin."""
+    streams, leader, led = motion.streams, motion.leader, blends.led[row]
+    for i in range(0, streams.shape[1], PATHS):
+        low, high = plus(zeros(), -led, load(leader, FREE, i)), plus(zeros(), -led, load(leader, FREE, i + WIDTH))
+        for k in range(blends.starts[row], blends.starts[row + 1]):
+            column, weight = blends.columns[k], blends.weights[k]
+            low, high = (
+                plus(low, weight, load(streams, column, i)),
+                plus(high, weight, load(streams, column, i + WIDTH)),
             )
+        for at, free in ((i, low), (i + WIDTH, high)):
+            given = plus(zeros(), led, load(leader, GIVEN, at))
+            store(out, 0, at, plus(given, 1.0, free))
+            store(out, 1, at, plus(given, -1.0, free))
+
+
+@in_place_kernel
+def move(blends: Blends, name: int, credit: int, frame: Frame, motion: Motion) -> None:
+    """Fill `distances` with a name's."""
+    distances, ones = motion.distances, load(_ONES, 0, 0)
+    blend(blends, name, motion, distances)
+    for k in range(len(frame.times)):
+        line = frame.lines[k, credit]
+        for twin in range(TWINS):
+            for at in range(k * PATHS, (k + 1) * PATHS, WIDTH):
+                store(distances, twin, at, plus(load(distances, twin, at), line, ones))
+
+
+@inlined_kernel
+def surviving(exponent: float) -> float:
+    """1 − e^(−exponent), within 1e-8: the chance that a bridge stays above 0, for 2·before·after/duration."""
+    x = min(exponent, _UNLIKELY) / 32
+    decay = 1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x / 120))))
+    for _ in range(5):
+        decay *= decay
+    return 1 - decay
+
+
+@in_place_kernel
+def find_chances(frame: Frame, motion: Motion) -> None:
+    distances, chances, haste = motion.distances, motion.chances, frame.haste
     for twin in range(TWINS):
-        for j in range(given, names):
-            before, after = state[DISTANCE + twin, j], state[_MOVED + twin, j]
-            if state[GONE + twin, j] == math.inf and _crosses(random, before, after, duration):
-                state[GONE + twin, j] = span[0] + duration / 2
-            state[DISTANCE + twin, j] = after
+        for i in range(len(haste) - PATHS):
+            chances[twin, i] = surviving(max(distances[twin, i], 0.0) * max(distances[twin, i + PATHS], 0.0) * haste[i])
 
 
-@kernel
-def first_passage(
-    random: np.random.Generator, times: Floats, barrier: Floats, drift: float, path: Floats
-) -> tuple[int, float]:
-    """Draw one name's distances, with a drift towards its barrier. Returns its default's step and time; or −1."""
-    path[0] = barrier[0]
-    for step in range(len(times) - 1):
-        before, duration = path[step], times[step + 1] - times[step]
-        after = before + barrier[step + 1] - barrier[step] - drift * duration
-        after += math.sqrt(duration) * random.standard_normal()
-        if _crosses(random, before, after, duration):
-            # The time before the crossing over the time after it is inverse Gaussian, with mean before/|after|.
-            after, spread = abs(after), random.standard_normal() ** 2 * duration / (2 * before)
-            smaller = before / (after + spread + math.sqrt(spread * (spread + 2 * after)))
-            taken = random.random() * (before + smaller * after) <= before
-            inverse = 1 / smaller if taken else smaller * (after / before) ** 2
-            return step, times[step] + duration / (1 + inverse)
-        path[step + 1] = after
-    return -1, math.inf
+@in_place_kernel
+def find_defaults(name: int, motion: Motion, gone: Ints, row: int) -> None:
+    """gone[row]: the step in which each path defaults; or the number of steps, if it does not.
 
-
-@kernel
-def between(random: np.random.Generator, before: float, after: float, elapsed: float, left: float) -> float:
-    """A distance on a bridge that stays above 0: the length of a Brownian bridge in three dimensions."""
-    duration = elapsed + left
-    # The far end's direction follows the law of von Mises and Fisher.
-    concentration, uniform = max(before * after / duration, 1e-9), random.random()
-    cosine = max(1 + math.log1p(uniform * math.expm1(-2 * concentration)) / concentration, -1.0)
-    far, deviation = after * elapsed / duration, math.sqrt(elapsed * left / duration)
-    along = before * left / duration + far * cosine + deviation * random.standard_normal()
-    across = far * math.sqrt(1 - cosine * cosine) + deviation * random.standard_normal()
-    return math.sqrt(along * along + across * across + (deviation * random.standard_normal()) ** 2)
+    One uniform number serves a whole path, so a small change in its chances seldom changes its fate.
+    """
+    chances, key = motion.chances, branch(motion.keys[name], SURVIVAL)
+    steps = chances.shape[1] // PATHS - 1
+    for twin in range(TWINS):
+        for i in range((steps - 1) * PATHS):
+            chances[twin, i + PATHS] *= chances[twin, i]
+        for p in range(PATHS):
+            needed, step = abs(twin - uniform(key, p)), steps
+            while step and chances[twin, (step - 1) * PATHS + p] <= needed:
+                step -= 1
+            gone[row, twin * PATHS + p] = step

@@ -2,15 +2,21 @@
 
 import math
 import time
+from bisect import bisect
 
-# Roughly, the seconds that each takes on a core of 2026.
-_NAME_SET_UP, _QUOTED_PIECE, _CELL_SET_UP = 3e-3, 3e-6, 15e-6
-_STEP, _NAME_STEP, _PAIR_STEP, _LONE_STEP = 40e-9, 16e-9, 0.08e-9, 25e-9
-_TABLE, _TRADE, _REFERENCE = 100e-9, 15e-9, 40e-9
+import numpy as np
+
+from app.engine.errors import InputError
+from app.engine.names.pair import Law
+from app.engine.numerics.arrays import Floats
+
 _DEFAULT_TIME_LIMIT = 30.0
 # The shares of the time limit: for counted work, which leaves room for a slow or busy machine; and for the clock,
 # which stops a machine that is slower still.
 _COUNTED, _LATEST = 0.35, 0.75
+# A set is refused if its names and tables are not ready by this share of the clock's time, and count as this share of
+# the work. A small set that is merely late, on a busy machine, goes on.
+_READY_BY, _LARGE_SET_UP = 1.1, 0.25
 
 
 class Allowance:
@@ -18,37 +24,84 @@ class Allowance:
 
     def __init__(self, time_limit: float | None) -> None:
         #: In seconds of counted work.
-        self.left = _COUNTED * (time_limit or _DEFAULT_TIME_LIMIT)
+        self.left = self._whole = _COUNTED * (time_limit or _DEFAULT_TIME_LIMIT)
         #: Whether the clock has stopped any work.
         self.stopped = False
         self._started, self._latest = time.monotonic(), _LATEST * (time_limit or math.inf)
+        self._prepared = 0.0
 
     def spend(self, seconds: float) -> None:
         self.left -= seconds
 
-    def overdue(self, share: float = 1.0) -> bool:
-        late = time.monotonic() - self._started > share * self._latest
+    def prepare(self, seconds: float, field: str) -> None:
+        """Spend on something without which there is no answer. Raises InputError if it is too late for one."""
+        self.spend(seconds)
+        self._prepared += seconds
+        if self._prepared > _LARGE_SET_UP * self._whole and self._elapsed() > _READY_BY * self._latest:
+            limit = self._latest / _LATEST
+            message = f"are too many to be made ready in the time limit of {limit:g} s; raise it, or send fewer"
+            raise InputError((field,), message)
+
+    def overdue(self, share: float = 1.0, after: float = 0.0) -> bool:
+        """Whether that share of the clock's time is gone, or will be after so many more seconds."""
+        late = self._elapsed() + after > share * self._latest
         self.stopped |= late
         return late
 
-
-def setting_up(names: int, quoted_pieces: float, cells: int) -> float:
-    return _NAME_SET_UP * names + _QUOTED_PIECE * quoted_pieces + _CELL_SET_UP * cells
-
-
-def drawing(steps: int) -> float:
-    """One default, with the attempts that fail."""
-    return _LONE_STEP * steps
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._started
 
 
-def moving(names: int, steps: float) -> float:
-    """The seconds that one path's steps count as."""
-    return steps * (_STEP + _NAME_STEP * names + _PAIR_STEP * names * names)
+# Each of these gives roughly the seconds that its work takes on a core of 2026.
 
 
-def valuing(tables: int, trades: int) -> float:
-    return _TABLE * tables + _TRADE * trades
+def fitting(quoted_pieces: float) -> float:
+    return 2e-4 + 2e-6 * quoted_pieces
 
 
-def summing(references: int, times: int) -> float:
-    return _REFERENCE * references * times
+def finding_barrier(law: Law, years: float) -> float:
+    knots = bisect(law.knots, years)
+    return 5e-4 + 1e-4 * knots + 1e-5 * knots**2
+
+
+def tabulating(cells: int) -> float:
+    return 2e-4 + 12e-6 * cells
+
+
+def leading(times: int) -> float:
+    """This and the rest are for one path and its twin."""
+    return 20e-9 * times
+
+
+def moving(streams: int, weights: int, times: int) -> float:
+    return times * (4e-9 * streams + 0.2e-9 * weights)
+
+
+def cornering(correlations: Floats) -> float:
+    return float(np.sum(50e-9 * np.abs(correlations) + 400e-9 * correlations**8))
+
+
+def valuing(names: int, tables: int) -> float:
+    return 15e-9 * (names + tables)
+
+
+def allocating(parts: int, trades: int) -> float:
+    return 10e-9 * parts + 5e-9 * trades
+
+
+def summing(names: int, marks: int) -> float:
+    return 8e-9 * names * marks
+
+
+def weighing(names: int, bumps: int, times: int) -> float:
+    """The names' mirrored paths, and each bump on each name."""
+    return names * (4e-9 * times + 60e-9) + bumps * (0.4e-9 * times + 25e-9)
+
+
+def keeping(samples: int) -> float:
+    """A bump's barrier. This also bounds the memory that they take."""
+    return 1e-7 * samples
+
+
+def marking(legs: int) -> float:
+    return 5e-6 * legs

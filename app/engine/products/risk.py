@@ -9,6 +9,7 @@ from app.engine.notices import Notice
 from app.engine.products.deals import Basket, Cds, Resolved, resolve
 from app.engine.products.methods import method_for
 from app.engine.products.moves import Move, Moves
+from app.engine.products.name_moves import NO_CS01
 from app.engine.products.results import Change, QuoteChange, Risk
 
 
@@ -67,7 +68,7 @@ def _risk(
     moves = Moves(deal, base)
     spreads, recoveries = (moves.spread(0), moves.spread(1)), (moves.recovery(0), moves.recovery(1))
     rates, correlation, by_quote = moves.rates(), moves.correlation(), (moves.by_quote(0), moves.by_quote(1))
-    every = [*spreads, *recoveries, rates, correlation, *(move for rows in by_quote for _, move in rows or ())]
+    every = [*spreads, *recoveries, rates, correlation, *(move for rows in by_quote for _, move in rows)]
     positions = [base, *(move.position for move in every if move.position is not base)]
     valued = dict(zip(map(id, positions), values(positions), strict=True))
     now, errors = valued[id(base)], [value.error for value in valued.values()]
@@ -80,10 +81,9 @@ def _risk(
     unmoved = [path for path, move in zip(deal.name_paths, spreads, strict=True) if not move.direction]
     tables: list[tuple[QuoteChange, ...] | None] = []
     for path, rows in zip(deal.name_paths, by_quote, strict=True):
-        unmoved += [(*path, "credit_curve", dated.position) for dated, move in rows or () if not move.direction]
-        changes = (QuoteChange(d.tenor, d.maturity_date, **vars(change(move))) for d, move in rows or ())
+        unmoved += [(*path, "credit_curve", dated.position) for dated, move in rows if not move.direction]
+        changes = (QuoteChange(d.tenor, d.maturity_date, **vars(change(move))) for d, move in rows)
         tables.append(tuple(changes) or None)
-    message = "cannot be priced with its spread 1 bp higher or lower, so its cs01 is given as 0"
     return Risk(
         cs01=(change(spreads[0]), change(spreads[1])),
         recovery01=(change(recoveries[0]), change(recoveries[1])),
@@ -94,7 +94,7 @@ def _risk(
         names=base.names,
         warnings=(
             *base.warnings,
-            *(Notice("no_cs01", field_name(path), message) for path in unmoved),
+            *(Notice("no_cs01", field_name(path), NO_CS01) for path in unmoved),
             *notices.about_accuracy(max(errors), base.tolerance),
         ),
         cs01_by_quote=(tables[0], tables[1]),
