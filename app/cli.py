@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 from pydantic import ValidationError
 
 from app import __version__
+from app.books.options import OPTIONS
 from app.runtime.settings import ENV_PREFIX, Settings
 from app.runtime.worker import ONE_THREAD
 
@@ -22,8 +23,9 @@ _BOOK = (
     "Price a book from CSV, TSV or .xlsx files, in any order. Each table is known by its headings. "
     "Trades: id, counterparty, reference, side, notional, coupon, maturity. "
     "Quotes: name, recovery and a column for each tenor; or name, tenor, spread, recovery. "
-    "Rates, unless --rate: date or tenor, and zero rate or discount factor. "
-    "Agreements, optional: counterparty, margin period days, threshold and the like."
+    "Rates, unless --rate: date or tenor, and zero rate, par rate or discount factor. "
+    "Agreements, exchange rates, holidays, an index's constituents and scenarios are optional. "
+    "docs/tables.md says how they are read, and docs/headings.md lists the headings."
 )
 _BOOK_STATUS = (
     "The exit status is 0 if all was priced, 1 if some rows or netting sets failed, and 2 if nothing could be."
@@ -33,15 +35,15 @@ _INTERRUPTED = 130
 
 def _add_book(book: argparse.ArgumentParser) -> None:
     book.add_argument("files", nargs="+", metavar="FILE")
-    book.add_argument("--date", help="the valuation date, like 2026-04-15 (default: the quotes' own, or else today)")
-    book.add_argument("--rate", help="a flat rate, continuously compounded, like 3%% or 0.03")
-    book.add_argument("--correlation", help="between any two names, unless a trade gives its own; 0.3 to 0.5 is usual")
-    book.add_argument("--own", metavar="NAME", help="your own name among the quotes, for DVA")
-    book.add_argument("--spread-unit", metavar="bp|percent|decimal", help="the unit of spreads that show none")
-    book.add_argument("--risk", action="store_const", const="true", help="add each trade's sensitivities")
-    book.add_argument("--out", metavar="FILE", help="write the results as .xlsx, .csv or .json")
-    book.add_argument("--workers", metavar="N", help="processes (default: every core), or connections with --url (4)")
-    book.add_argument("--url", help="price on a running service; its key, if any, is read from TWONAME_API_KEY")
+    for name, option in OPTIONS.items():
+        flag, about = f"--{name.replace('_', '-')}", option.about.replace("%", "%%")
+        if option.value:
+            book.add_argument(flag, metavar=option.value, action="append" if option.repeats else "store", help=about)
+        else:
+            book.add_argument(flag, action="store_const", const="true", help=about)
+    book.add_argument("--out", metavar="FILE", help="Writes the results as .xlsx, .csv or .json.")
+    book.add_argument("--workers", metavar="N", help="Processes (default: every core), or connections with --url (4).")
+    book.add_argument("--url", help="Prices on a running service; its key, if any, is read from TWONAME_API_KEY.")
 
 
 def _book(settings: Settings, flags: dict[str, Any]) -> int:
@@ -84,7 +86,11 @@ def _with_negative_values(arguments: Sequence[str]) -> list[str]:
     """argparse takes -0.5% for an option."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] in ("--rate", "--correlation") and re.match(r"-[0-9.,]", argument):
+        if (
+            joined
+            and joined[-1] in ("--rate", "--correlation", "--sector-correlation")
+            and re.match(r"-[0-9.,]", argument)
+        ):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)

@@ -29,7 +29,9 @@ async def run_batch(pool: Pool, body: bytes) -> Answer:
     return Answer(200, b'{"items":[%b]}' % b",".join(entries))
 
 
-async def answer_all(pool: Pool, task: Callable[..., Answer], calls: Sequence[tuple[Any, ...]]) -> list[Answer]:
+async def answer_all(
+    pool: Pool, task: Callable[..., Answer], calls: Sequence[tuple[Any, ...]], *, time_limit: float | None = None
+) -> list[Answer]:
     """`task(*arguments)` for each of `calls`, in order, on all workers: say `tasks.answer` with (route, body) pairs.
 
     A call that passes the time limit, or kills its workers, gets that problem as its answer and harms no other.
@@ -41,7 +43,7 @@ async def answer_all(pool: Pool, task: Callable[..., Answer], calls: Sequence[tu
 
     async def run_slice(indices: list[int]) -> None:
         nonlocal size
-        outcomes = await pool.run_some(task, [calls[index] for index in indices])
+        outcomes = await pool.run_some(task, [calls[index] for index in indices], time_limit=time_limit)
         pending.extendleft(reversed(indices[len(outcomes) :]))
         for index, outcome in zip(indices, outcomes, strict=False):
             answers[index] = tasks.failure(outcome) if isinstance(outcome, RefusedError) else outcome

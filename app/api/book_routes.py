@@ -9,8 +9,8 @@ from fastapi import APIRouter, Response
 
 from app.api import book_tasks, tasks
 from app.api.batch import answer_all
-from app.api.book_schema import BOOK_PATH, PASTE_PATH
-from app.api.intake import Admitted
+from app.api.book_schema import BOOK_PATH, PASTE_PATH, READ_PATH
+from app.api.intake import Admitted, Caller
 from app.api.problems import FieldError, ProblemError
 from app.api.responses import respond
 from app.api.tasks import Answer
@@ -29,9 +29,9 @@ def pricer(pool: Pool) -> Pricer:
     return answer
 
 
-def _planner(pool: Pool, book: bytes) -> Planner:
+def _planner(pool: Pool, book: bytes, time_limit: float) -> Planner:
     async def replan(answers: Answers) -> Plan:
-        (answer,) = await answer_all(pool, book_tasks.replan, [(book, answers)])
+        (answer,) = await answer_all(pool, book_tasks.replan, [(book, answers)], time_limit=time_limit)
         if answer.status != 200:
             raise ProblemError(json.loads(answer.body)["code"])
         plan: Plan = pickle.loads(answer.body)
@@ -47,21 +47,36 @@ async def local_pricer(workers: int, *, time_limit: float) -> AsyncIterator[Pric
         yield pricer(pool)
 
 
-@router.post(BOOK_PATH)
-async def price_book(caller: Admitted) -> Response:
-    headers, pool = caller.request.headers, caller.pool
+async def _upload(caller: Caller) -> tuple[str, bytes, float]:
+    """Its content type, its body, and the limit on each step that takes the whole book, which is a batch's."""
+    headers = caller.request.headers
     content_type = headers.get("content-type", "")
     if not content_type.lower().startswith("multipart/form-data") or "content-encoding" in headers:
         message = "must be the files as uncompressed multipart/form-data, as curl -F sends them"
         raise ProblemError("unsupported_media_type", [FieldError("body", message)])
-    body = await caller.read_body(batch=True)
+    limit = max(caller.settings.batch_time_limit_seconds, caller.settings.time_limit_seconds)
+    return content_type, await caller.read_body(batch=True), limit
+
+
+@router.post(READ_PATH)
+async def read_book(caller: Admitted) -> Response:
+    content_type, body, limit = await _upload(caller)
+    work = caller.pool.run(book_tasks.look_at_upload, content_type, body, time_limit=limit)
+    return respond(await caller.wait_for(work))
+
+
+@router.post(BOOK_PATH)
+async def price_book(caller: Admitted) -> Response:
+    content_type, body, limit = await _upload(caller)
+    pool, accept = caller.pool, caller.request.headers.get("accept", "")
 
     async def work() -> Response:
-        upload = await pool.run(book_tasks.read_upload, content_type, body, headers.get("accept", ""))
+        upload = await pool.run(book_tasks.read_upload, content_type, body, accept, time_limit=limit)
         if isinstance(upload, Answer):
             return respond(upload)
-        answers = await price(upload.plan, _planner(pool, upload.book), pricer(pool), lanes=pool.size)
-        (answer,) = await answer_all(pool, book_tasks.write_results, [(upload.book, answers, upload.format)])
+        answers = await price(upload.plan, _planner(pool, upload.book, limit), pricer(pool), lanes=pool.size)
+        last = (upload.book, answers, upload.format)
+        (answer,) = await answer_all(pool, book_tasks.write_results, [last], time_limit=limit)
         if answer.status != 200 or upload.format in ("json", "both"):
             return respond(answer)
         download = {"Content-Disposition": f'attachment; filename="results.{upload.format}"'}

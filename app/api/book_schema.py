@@ -3,13 +3,15 @@
 from typing import Any
 
 from app.api.book_tasks import MEDIA_TYPES, WORKBOOK_TYPE, PastedCurve, PasteRequest
+from app.books.joining.look import BookReading
+from app.books.options import OPTIONS
 from app.books.results import BookResults
 
 Json = dict[str, Any]
 
-BOOK_PATH, PASTE_PATH = "/v1/book", "/v1/quotes/read"
+BOOK_PATH, READ_PATH, PASTE_PATH = "/v1/book", "/v1/book/read", "/v1/quotes/read"
 PASTE_KINDS = (PasteRequest, PastedCurve)
-KINDS = (BookResults, *PASTE_KINDS)
+KINDS = (BookResults, BookReading, *PASTE_KINDS)
 
 PASTE_HEADING = {
     "operationId": "read_quotes",
@@ -21,38 +23,52 @@ PASTE_HEADING = {
 PASTE_EXAMPLES = {"A row from a spreadsheet": {"text": "Ticker\t1Y\t3Y\t5Y\tRecovery\nACME\t60\t135\t180\t40%"}}
 
 _FILE = {"type": "string", "format": "binary"}
-_FIELDS = {
-    "date": "The valuation date, like 2026-04-15. If left out: the quotes' own date, or else today.",
-    "rate": "A flat rate, continuously compounded, like 3% or 0.03. Without it, a table of rates is needed.",
-    "correlation": "Between any two names, unless a trade gives its own with the counterparty; a decimal like 0.4.",
-    "own": "The caller's own name among the quotes, for DVA.",
-    "spread_unit": "The unit of spreads that show none: bp, percent or decimal.",
-}
+
+
+def _upload(**more: Json) -> Json:
+    properties: Json = {"files": {"type": "array", "items": _FILE, "description": "CSV, TSV or .xlsx, in any order."}}
+    for name, option in OPTIONS.items():
+        text = (
+            {"type": "array", "items": {"type": "string"}} if option.repeats else {"type": "string", "examples": [""]}
+        )
+        properties[name] = (text if option.value else {"type": "boolean"}) | {"description": option.about}
+    schema = {"type": "object", "properties": properties | more, "required": ["files"]}
+    return {"required": True, "content": {"multipart/form-data": {"schema": schema}}}
+
+
+def _json(kind: type) -> Json:
+    return {"application/json": {"schema": {"$ref": f"#/components/schemas/{kind.__name__}"}}}
+
+
+def read_operation(problems: Json) -> Json:
+    return {
+        "operationId": "read_book",
+        "tags": ["Book"],
+        "summary": "See how a book's tables are read",
+        "description": "Takes what `/v1/book` takes, and prices nothing. It answers 200 even for a book that would be "
+        "refused, with each table's columns, so that their roles can be given in the field `column`.",
+        "requestBody": _upload(),
+        "responses": {"200": {"description": BookReading.__doc__, "content": _json(BookReading)}} | problems,
+        "security": [{"ApiKey": []}, {}],
+    }
 
 
 def book_operation(problems: Json) -> Json:
-    properties: Json = {"files": {"type": "array", "items": _FILE, "description": "CSV, TSV or .xlsx, in any order."}}
-    properties |= {name: {"type": "string", "description": text, "examples": [""]} for name, text in _FIELDS.items()}
-    properties["risk"] = {"type": "boolean", "description": "Whether to add each trade's sensitivities."}
-    properties["format"] = {
+    formats = {
         "type": "string",
         "enum": list(MEDIA_TYPES),
         "description": "Of the answer: json if left out. `both` is JSON with the workbook inside it.",
     }
-    upload = {"schema": {"type": "object", "properties": properties, "required": ["files"]}}
-    content = {
-        "application/json": {"schema": {"$ref": f"#/components/schemas/{BookResults.__name__}"}},
-        WORKBOOK_TYPE: {"schema": _FILE},
-        "text/csv": {"schema": {"type": "string"}},
-    }
+    content = _json(BookResults) | {WORKBOOK_TYPE: {"schema": _FILE}, "text/csv": {"schema": {"type": "string"}}}
     return {
         "operationId": "price_book",
         "tags": ["Book"],
         "summary": "Price a book from spreadsheets",
-        "description": "Takes tables of trades, quotes, rates and agreements, each known by its headings. A bad row "
+        "description": "Takes tables of trades, quotes, rates, agreements and more, each known by its headings. "
+        "A bad row "
         "fails alone, so check each `error`. If nothing can be priced the answer is 422, where `field` is an option, "
         "or a file with its sheet, row and column. It counts as a batch, and has a batch's time limit.",
-        "requestBody": {"required": True, "content": {"multipart/form-data": upload}},
+        "requestBody": _upload(format=formats),
         "responses": {"200": {"description": BookResults.__doc__, "content": content}} | problems,
         "security": [{"ApiKey": []}, {}],
     }

@@ -22,13 +22,14 @@ from app.api.tasks import Answer, failure
 from app.api.validation import validate
 from app.books import limits, options
 from app.books.errors import BookError, quoted
+from app.books.files.cells import tidy
+from app.books.joining.book import read_book
+from app.books.joining.look import look_at
 from app.books.model import Book, File
 from app.books.pricing.assembly import assemble, nothing_priced
 from app.books.pricing.plan import make_plan
 from app.books.pricing.sending import Answers, Plan
-from app.books.reading.book import read_book
-from app.books.reading.cells import tidy
-from app.books.reading.paste import read_paste
+from app.books.tables.paste import read_paste
 from app.books.writing.formats import FORMATS
 
 T = TypeVar("T")
@@ -36,7 +37,7 @@ T = TypeVar("T")
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 #: The media type of each value of the field `format`.
 MEDIA_TYPES = {"json": "application/json", "xlsx": WORKBOOK_TYPE, "csv": "text/csv", "both": "application/json"}
-_FIELDS = (*options.NAMES, "format")
+_FIELDS = (*options.OPTIONS, "format")
 
 # It logs what it finds in a bad upload, which is the caller's text.
 logging.getLogger("python_multipart").setLevel(logging.CRITICAL)
@@ -54,23 +55,25 @@ def _guarded(work: Callable[[], T]) -> T | Answer:
     try:
         return work()
     except BookError as error:
-        return failure(invalid(error.place or "files", error.message))
+        faults = [FieldError(fault.place or "files", fault.message) for fault in (error, *error.others)]
+        return failure(ProblemError("invalid_request", faults))
     except Exception as error:
         return failure(error)
 
 
-def _parse_form(content_type: str, body: bytes) -> tuple[list[File], dict[str, str]]:
+def _parse_form(content_type: str, body: bytes) -> tuple[list[File], dict[str, list[str]]]:
     files: list[File] = []
-    fields: dict[str, str] = {}
+    fields: dict[str, list[str]] = {}
     ended = []
 
     def on_field(field: FormField) -> None:
         name = tidy((field.field_name or b"")[:100].decode(errors="replace")).replace("-", "_")
         if name not in _FIELDS:
             raise invalid("body", f"{quoted(name)} is no file, and none of the fields {', '.join(_FIELDS)}")
-        if name in fields:
-            raise invalid(name, "is given twice")
-        fields[name] = (field.value or b"")[: 4 * limits.MAX_TEXT].decode(errors="replace")
+        repeats = name in options.OPTIONS and options.OPTIONS[name].repeats
+        if len(given := fields.setdefault(name, [])) >= (limits.MAX_CHOICES if repeats else 1):
+            raise invalid(name, "is given too often" if repeats else "is given twice")
+        given.append((field.value or b"")[: 16 * limits.MAX_TEXT].decode(errors="replace"))
 
     def on_file(file: FormFile) -> None:
         file.file_object.seek(0)
@@ -100,11 +103,21 @@ def _parse_form(content_type: str, body: bytes) -> tuple[list[File], dict[str, s
 def read_upload(content_type: str, body: bytes, accept: str) -> Upload | Answer:
     def work() -> Upload:
         files, fields = _parse_form(content_type, body)
-        kind = fields.get("format", "").strip().lower() or ("xlsx" if accept.startswith(WORKBOOK_TYPE) else "json")
+        kind = "".join(fields.get("format", ())).strip().lower() or (
+            "xlsx" if accept.startswith(WORKBOOK_TYPE) else "json"
+        )
         if kind not in MEDIA_TYPES:
             raise invalid("format", f"must be one of {', '.join(MEDIA_TYPES)}")
         book = read_book(files, options.read_options(fields))
         return Upload(pickle.dumps(book), make_plan(book), kind)
+
+    return _guarded(work)
+
+
+def look_at_upload(content_type: str, body: bytes) -> Answer:
+    def work() -> Answer:
+        files, fields = _parse_form(content_type, body)
+        return Answer(200, json_codec.encode(look_at(files, fields)))
 
     return _guarded(work)
 

@@ -161,6 +161,9 @@ def schema() -> Json:
     paths[book_schema.BOOK_PATH] = {
         "post": book_schema.book_operation(_problems(401, 408, 413, 415, 422, 500, 503, 504))
     }
+    paths[book_schema.READ_PATH] = {
+        "post": book_schema.read_operation(_problems(401, 408, 413, 415, 422, 500, 503, 504))
+    }
     paths[book_schema.PASTE_PATH] = _post(
         book_schema.PASTE_HEADING, *book_schema.PASTE_KINDS, book_schema.PASTE_EXAMPLES
     )

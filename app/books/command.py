@@ -5,18 +5,19 @@ import os
 import signal
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
+from typing import Any
 
 from app import __version__
 from app.books import limits, remote
 from app.books.errors import BookError
+from app.books.files.cells import tidy
+from app.books.files.sheets import check_sizes
+from app.books.joining.book import read_book
 from app.books.model import Book, File
-from app.books.options import NAMES, read_options
+from app.books.options import OPTIONS, read_options
 from app.books.pricing.assembly import anything_failed, assemble, nothing_priced
 from app.books.pricing.plan import make_plan
 from app.books.pricing.sending import Answers, Plan, Pricer, Progress, price
-from app.books.reading.book import read_book
-from app.books.reading.cells import tidy
-from app.books.reading.files import check_sizes
 from app.books.writing.formats import FORMATS
 from app.books.writing.output import Output
 from app.books.writing.terminal import Terminal
@@ -27,18 +28,19 @@ ALL_PRICED, SOME_FAILED, NOTHING_PRICED = 0, 1, 2
 LocalPricer = Callable[[int], AbstractAsyncContextManager[Pricer]]
 
 
-def run(paths: Sequence[str], flags: Mapping[str, str], *, workers: int, local: LocalPricer) -> int:
+def run(paths: Sequence[str], flags: Mapping[str, Any], *, workers: int, local: LocalPricer) -> int:
     """The exit status. With the flag `url`, `workers` is the number of connections."""
     terminal = Terminal()
     try:
         return _run(terminal, paths, flags, workers, local)
     except BookError as error:
-        place = f"--{error.place.replace('_', '-')}" if error.place in (*NAMES, "out", "url") else error.place
-        terminal.say(tidy(f"twoname: {BookError(place, error.message)}"), error=True)
+        for fault in (error, *error.others):
+            place = f"--{fault.place.replace('_', '-')}" if fault.place in (*OPTIONS, "out", "url") else fault.place
+            terminal.say(tidy(f"twoname: {BookError(place, fault.message)}"), error=True)
         return NOTHING_PRICED
 
 
-def _run(terminal: Terminal, paths: Sequence[str], flags: Mapping[str, str], workers: int, local: LocalPricer) -> int:
+def _run(terminal: Terminal, paths: Sequence[str], flags: Mapping[str, Any], workers: int, local: LocalPricer) -> int:
     options = read_options(flags)
     output = Output(flags["out"], paths) if "out" in flags else None
     key = os.environ.get(remote.KEY_VARIABLE, "").strip()

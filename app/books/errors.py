@@ -1,5 +1,6 @@
 """Why a book, or a part of one, cannot be used."""
 
+from collections.abc import Sequence
 from enum import StrEnum, auto
 
 from app.books.model import TableReading
@@ -26,6 +27,8 @@ class BookError(ValueError):
         self.place, self.message, self.code = place, message, code
         #: If it stops a book: the tables as far as they were understood.
         self.tables: list[TableReading] = []
+        #: The faults of other tables, found at the same time.
+        self.others: list[BookError] = []
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
@@ -41,7 +44,7 @@ def quoted(text: object) -> str:
     return f'"{text}"' if len(text) <= 40 else f'"{text[:40]}…"'
 
 
-def listed(items: list[str], most: int = 8) -> str:
+def listed(items: Sequence[str], most: int = 8) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
 

@@ -153,14 +153,6 @@ class Curve:
         return self.settlement_date is not None
 
 
-class Remark(NamedTuple):
-    """A cell of a trade's row that is only checked: a tier, a date, a rival reference, an agreement or its term."""
-
-    kind: str
-    text: str
-    column: str
-
-
 @dataclass(kw_only=True)
 class Trade:
     id: str
@@ -175,16 +167,14 @@ class Trade:
     correlation: float | None = None
     currency: str = ""
     nets: bool = True
-    remarks: list[Remark] = field(default_factory=list)
     #: Whether the row is too damaged to show whose trade it is.
     stray: bool = False
+    #: Whether it does not show which of its counterparty's netting sets the trade is in.
+    unplaced: bool = False
     #: Why it is left out, if it has matured or ended.
     ended: str | None = None
     warnings: list[BookWarning] = field(default_factory=list)
     error: str | None = None
-
-    def remarks_on(self, *kinds: str) -> list[Remark]:
-        return [remark for remark in self.remarks if remark.kind in kinds]
 
 
 @dataclass(kw_only=True)
@@ -271,6 +261,8 @@ class Book:
     #: Trades that have matured or ended. They are not among `trades`, and in no netting set.
     left_out: list[Trade] = field(default_factory=list)
     scenarios: list[Scenario] = field(default_factory=list)
+    #: Sheets with no known table, each as the kind that it is nearest to.
+    unread: list[TableReading] = field(default_factory=list)
 
     def market(self, currency: str = "") -> Market:
         """That of a trade's or a curve's currency. Quotes in a currency with no rates take the book's."""

@@ -10,9 +10,9 @@ from typing import Self
 import httpx
 
 from app.books.errors import BookError
+from app.books.files.cells import tidy
 from app.books.model import Json
 from app.books.pricing.sending import Call
-from app.books.reading.cells import tidy
 
 KEY_VARIABLE = "TWONAME_API_KEY"
 #: As many batches as one replica takes at a time by default.

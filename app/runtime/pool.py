@@ -64,37 +64,43 @@ class Pool:
             keeper.cancel()
         await asyncio.gather(*self._keepers, return_exceptions=True)
 
-    async def run(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+    async def run(
+        self, function: Callable[[*Arguments], T], *arguments: *Arguments, time_limit: float | None = None
+    ) -> T:
         """Call a module-level function in a worker; once more, in another, if the first dies.
 
         Raises OverloadedError if no worker is free within the time limit, OverdueError after killing a worker that
-        passes it, or WorkerLostError.
+        passes it, or WorkerLostError. `time_limit` gives the call itself another limit than the pool's.
         """
-        (outcome,) = await self._run(function, [arguments], wait=self._time_limit)
+        (outcome,) = await self._run(function, [arguments], wait=self._time_limit, limit=time_limit)
         if isinstance(outcome, RefusedError):
             raise outcome
         return outcome
 
-    async def run_some(self, function: Callable[..., T], calls: Calls) -> list[T | RefusedError]:
+    async def run_some(
+        self, function: Callable[..., T], calls: Calls, *, time_limit: float | None = None
+    ) -> list[T | RefusedError]:
         """The outcomes of the first of the calls: as many as one worker starts in a short turn, and at least one.
 
         Each call has the time limit, and the second try, of `run`; its error is returned in its place. The wait
         for the turn has no limit.
         """
-        return await self._run(function, calls, wait=None)
+        return await self._run(function, calls, wait=None, limit=time_limit)
 
-    async def _run(self, function: Callable[..., T], calls: Calls, *, wait: float | None) -> list[T | RefusedError]:
+    async def _run(
+        self, function: Callable[..., T], calls: Calls, *, wait: float | None, limit: float | None
+    ) -> list[T | RefusedError]:
         outcomes: list[T | RefusedError] = []
         try:
             try:
-                await self._call(await self._acquire(wait, probe=False), function, calls, outcomes)
+                await self._call(await self._acquire(wait, probe=False), function, calls, outcomes, limit)
             except WorkerLostError as lost:
                 try:
                     worker = await self._acquire(wait, probe=True)
                 except OverloadedError:
                     # The work was started, so it must not look safe to send elsewhere.
                     raise lost from None
-                await self._call(worker, function, [calls[len(outcomes)]], outcomes)
+                await self._call(worker, function, [calls[len(outcomes)]], outcomes, limit)
         except RefusedError as error:
             # A new error holds no traceback, and so none of the arguments.
             return [*outcomes, type(error)()]
@@ -165,11 +171,13 @@ class Pool:
             raise
         return True
 
-    async def _call(self, worker: Handle, function: Callable[..., Any], calls: Calls, results: list[Any]) -> None:
+    async def _call(
+        self, worker: Handle, function: Callable[..., Any], calls: Calls, results: list[Any], limit: float | None
+    ) -> None:
         worker.start_turn(function, calls, results)
         try:
             # The last call of a turn starts within TURN_SECONDS.
-            await self._finish(worker, self._time_limit + TURN_SECONDS)
+            await self._finish(worker, (limit or self._time_limit) + TURN_SECONDS)
         except asyncio.CancelledError:
             task = asyncio.create_task(self._discard_results(worker))
             self._abandoned.add(task)

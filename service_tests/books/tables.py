@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from app.books.errors import BookError
+from app.books.joining.book import read_book
 from app.books.model import File
 from app.books.options import read_options
-from app.books.reading.book import read_book
 
 DATA = Path(__file__).parent / "data"
 HEADINGS = "id,counterparty,reference,side,notional,coupon,maturity"
@@ -37,8 +37,15 @@ def refusal(**arguments):
         book = read(**arguments)
     except BookError as error:
         return str(error)
-    errors = [part.error for part in (*book.trades, *book.netting_sets) if part.error]
-    return errors[0] if errors else pytest.fail("it was read")
+    return errors(book)[0] if errors(book) else pytest.fail("it was read")
+
+
+def warnings(book):
+    return [warning for part in (book, *book.netting_sets, *book.trades) for warning in part.warnings]
+
+
+def errors(book):
+    return [part.error for part in (*book.trades, *book.netting_sets, *book.scenarios) if part.error]
 
 
 def values(points):

@@ -63,9 +63,9 @@ def test_a_sets_own_agreement_comes_before_its_counterpartys():
     ("agreements", "cause"),
     [
         ("counterparty,threshold\nBank,1m", "needs its margin period"),
-        ("counterparty,margin period (business days)\nBank,10", "calendar days"),
+        ("counterparty,margin period\nBank,10.5", "not a whole number of days"),
         ("counterparty,mpor,threshold\nBank,14,none", "write 0, or never"),
-        ("counterparty,mpor,independent amount\nBank,14,1m", "looks like a term"),
+        ("counterparty,mpor,independent amount\nBank,14,1m", "may be the agreements' initial margin held"),
         ("counterparty,mpor,netting\nBank,14,no", "collateral for trades that do not net"),
         ("counterparty,mpor\nBank,14\nbank,20", "row 2 and agreements.csv, row 3 give it different terms"),
         ("counterparty,netting\nBank,perhaps", "is not yes or no"),

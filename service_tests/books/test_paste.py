@@ -3,7 +3,7 @@
 import pytest
 
 from app.books.errors import BookError
-from app.books.reading.paste import read_paste
+from app.books.tables.paste import read_paste
 from service_tests.books.tables import values
 
 PAR = [{"tenor": "6M", "spread_bp": 80}, {"tenor": "5Y", "spread_bp": 120.5}]

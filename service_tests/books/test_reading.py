@@ -170,7 +170,7 @@ def long(*rows):
         ({"more": QUOTES.replace("270", "271")}, "2 different curves"),
         ({"more": TRADES}, 'the id "T1" is also that of more.csv, row 2'),
         ({"more": TRADES.replace("side", "way")}, 'no column for the side. Headings not known: "way"'),
-        ({"more": "a,b\n1,2"}, "more.csv: has no known headings"),
+        ({"csa": "a,b\n1,2"}, "csa.csv, row 1: this is nearest to a table of agreements"),
         ({"trades": f"T0,Bank,Shop,buy,5m,100,5Y\n{TRADES}"}, "above the headings"),
         ({"trades": f'{TRADES}T2,"Bank,Shop,buy,5m,100,5Y\nT3,"Bank",Shop,buy,5m,100,5Y'}, "row 3: a quotation mark"),
         (
@@ -197,9 +197,9 @@ def long(*rows):
         ({"options": {"own": "Us"}}, '--own: "Us" is not among the quotes'),
         ({"options": NO_RATE}, "give --rate"),
         ({"options": NO_RATE, "rates": "tenor,rate\n1Y,0.05\n5Y,0.4"}, "head them Zero rate (%)"),
-        ({"options": NO_RATE, "rates": "tenor,swap rate\n1Y,3%"}, "no column for the zero rate"),
+        ({"options": NO_RATE, "rates": "tenor,swap rate\n1Y,3%"}, "give --currency or --rate-convention"),
         ({"options": NO_RATE, "rates": "date,df\n01/02/2027,0.97"}, "ambiguous"),
-        ({"options": NO_RATE, "rates": "ccy,tenor,rate\nUSD,1Y,3%\nEUR,2Y,2%"}, "USD, EUR"),
+        ({"options": NO_RATE, "rates": "ccy,tenor,rate\nUSD,1Y,3%\nEUR,2Y,2%"}, '"USD"; "EUR"'),
     ],
 )
 def test_what_is_doubtful_is_refused(tables, cause):
@@ -236,7 +236,8 @@ def test_the_valuation_date_is_the_quotes_own_unless_given():
     trades = (DATA / "trades.csv").read_bytes()
     assert read(trades=trades, quotes=quotes, options={"date": ""}).valuation_date == date(2026, 4, 15)
     later = read(trades=trades, quotes=quotes, options={"date": "2026-05-01"})
-    assert "The quotes are dated 2026-04-15, but are used as of 2026-05-01." in later.notes
+    (warning,) = later.warnings
+    assert warning.message.endswith("are dated 2026-04-15, but are used as of 2026-05-01")
 
 
 def test_the_reading_says_what_was_used_and_what_was_not():

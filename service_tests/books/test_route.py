@@ -11,9 +11,9 @@ import pytest
 
 from app import __version__
 from app.api import openapi
+from app.books.joining.book import read_book
 from app.books.model import File
 from app.books.options import read_options
-from app.books.reading.book import read_book
 from service_tests.books.running import STORED, priced, upload
 from service_tests.books.tables import DATA, HEADINGS, OPTIONS, QUOTES, TRADES, meaning, read
 
@@ -84,7 +84,7 @@ def test_its_figures_are_those_of_the_pricing_routes(server):
     ("tables", "message"),
     [
         ({"trades": TWO_SETS.replace("2m", "2x")}, 'trades.csv, row 3, column E (notional): "2x" is not a number'),
-        ({"trades": TWO_SETS.replace("500,1Y", "500,2020-06-20")}, "trades.csv, row 3, column G (maturity): "),
+        ({"trades": TWO_SETS.replace("500,1Y", "500,2090-06-20")}, "trades.csv, row 3, column G (maturity): "),
         (
             {
                 "trades": TWO_SETS.replace("Shop,sell,2m,500,1Y", "Odd,sell,2m,500,5Y"),

@@ -11,7 +11,7 @@ import QuantLib as ql
 
 from app import engine
 from app.api import examples, tasks
-from app.engine.market.thinning import key_points
+from app.books.joining.thinning import key_points
 from service_tests.server import ROOT
 
 GRIDS = ROOT.parent / "shared/data/par_rates.json"

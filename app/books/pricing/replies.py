@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from app.books.files.cells import tidy
 from app.books.model import BookWarning, Curve, Json, Market, Point, Trade
 from app.books.pricing.sending import Answers, Call
-from app.books.reading.cells import tidy
 
 _STEP = re.compile(r"(\w+)(?:\[([0-9]+)\])?")
 _POINT = re.compile(r"(?:credit|discount)_curve\[([0-9]+)\]")

@@ -1,8 +1,6 @@
 """A scenario as the book that editing the tables by hand would give."""
 
-import calendar
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -11,6 +9,7 @@ from app.books.model import Book, Curve, Json, Market, Move, Point, Scenario
 from app.books.pricing.replies import Request
 from app.books.pricing.requests import Requests
 from app.books.pricing.sending import Answers
+from app.books.values.dates import years_to
 
 _UPFRONT = ("points_upfront", "price")
 
@@ -94,20 +93,8 @@ def _moved_market(market: Market, shift: float, today: date) -> Market:
 
     def moved(values: Json) -> Json:
         if "discount_factor" in values:
-            return values | {"discount_factor": values["discount_factor"] * math.exp(-shift * _years(values, today))}
+            return values | {"discount_factor": values["discount_factor"] * math.exp(-shift * years_to(values, today))}
         field = "par_rate" if "par_rate" in values else "zero_rate"
         return values | {field: _plus(values[field], shift)}
 
     return replace(market, rates=[point._replace(values=moved(point.values)) for point in market.rates])
-
-
-def _years(values: Json, today: date) -> float:
-    """The time of a point of `discount_curve`, as the contract defines it."""
-    if "years" in values:
-        return float(values["years"])
-    if "date" in values:
-        return (date.fromisoformat(values["date"]) - today).days / 365
-    counts = {unit: int(count) for count, unit in re.findall(r"([0-9]+)([YMW])", values["tenor"])}
-    year, month = divmod(12 * (today.year + counts.get("Y", 0)) + today.month - 1 + counts.get("M", 0), 12)
-    day = date(year, month + 1, min(today.day, calendar.monthrange(year, month + 1)[1]))
-    return ((day - today).days + 7 * counts.get("W", 0)) / 365

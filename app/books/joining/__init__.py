@@ -1,0 +1,1 @@
+"""Tables to a book: names, currencies and netting sets."""

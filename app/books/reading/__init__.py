@@ -1,1 +1,0 @@
-"""The one reader of tables: files to sheets, sheets to tables, and tables to a book."""

@@ -1,0 +1,293 @@
+"""The one reader of tables: cells by their roles, and the record of what was and was not used."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from app.books import limits
+from app.books.errors import BookError, UnreadableError, quoted
+from app.books.files.cells import Cell, Row, Sheet, is_gap, plain
+from app.books.files.units import CURRENCIES, distinct_currencies
+from app.books.model import BookWarning, Choice
+from app.books.tables.description import Kind
+from app.books.tables.headings import Heading
+from app.books.values.numbers import Numbers
+from app.books.values.readers import Context, Reader, Seen
+from app.books.values.words import Vocabulary
+
+_TOTAL = re.compile(r"(.* )?(sub-?)?(totals?|totale|sum|summe|gesamt|somme|合计|合計)( .*)?:?")
+_SIDE = re.compile(r"\b(buy|sell)(er)?\b")
+_WORDS = re.compile(r"[a-z]+|[€£]")
+
+
+@dataclass(kw_only=True, eq=False)
+class Column:
+    #: -1 for a value that the user has set in place of a column.
+    index: int
+    title: str
+    heading: Heading
+    #: For messages, like "column D (Side)".
+    label: str
+    #: Empty if it is not used.
+    role: str = ""
+    #: That of its values, in a table with a column for each.
+    tenor: str = ""
+    loose: bool = False
+    #: The role that it has lost, to a better column or to the table's form.
+    rival_for: str = ""
+    harmless: bool = False
+    choice: Choice | None = None
+    #: The units or forms that its cells were read in.
+    readings: dict[str, None] = field(default_factory=dict)
+    #: What its cells have been read as.
+    values: dict[Cell, Any] = field(default_factory=dict)
+
+    def cell(self, row: Row) -> Cell:
+        if self.index < 0:
+            return self.choice.right if self.choice else ""
+        return row.cells[self.index] if self.index < len(row.cells) else ""
+
+
+@dataclass(kw_only=True, eq=False)
+class Table:
+    kind: Kind
+    sheet: Sheet
+    header: Row
+    columns: list[Column]
+    #: The columns with each role, the best first.
+    used: dict[str, list[Column]]
+    #: The text above the headings.
+    titles: list[str] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    #: The rows of words among and below the data, by number.
+    remarks: list[tuple[int, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[BookWarning] = field(default_factory=list)
+    spread_unit: str | None = None
+    today: date | None = None
+    _readers: dict[object, Reader | Vocabulary] = field(default_factory=dict)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.used
+
+    def __getitem__(self, role: str) -> Column:
+        return self.used[role][0]
+
+    def column(self, role: str) -> Column | None:
+        return self.used[role][0] if role in self.used else None
+
+    @property
+    def tenors(self) -> list[Column]:
+        return [column for column in self.columns if column.role and column.tenor]
+
+    def lacks(self, *, typed: bool = False) -> list[str]:
+        """The first role of each need that is not met; with `typed`, not met by the file itself."""
+        roles = {role for role in self.used if not (typed and self[role].index < 0)}
+        return [group[0] for group in self.kind.needs if roles.isdisjoint(group)]
+
+    def give(self, column: Column, role: str) -> None:
+        """Changes a column's role, or with "" takes it away."""
+        for held in [held for held, columns in self.used.items() if column in columns]:
+            self.used[held].remove(column)
+            if not self.used[held]:
+                del self.used[held]
+        column.rival_for, column.role = "" if role else column.role, role
+        if role:
+            self.used.setdefault(role, []).append(column)
+
+    def drop(self, *roles: str, harmless: bool = False) -> None:
+        """They are not used after all. Unless the table says the same elsewhere, they will be warned of."""
+        for column in [column for role in roles for column in self.used.get(role, ())]:
+            self.give(column, "")
+            column.harmless |= harmless
+
+    def cell(self, row: Row, role: str) -> Cell:
+        columns = self.used.get(role)
+        return columns[0].cell(row) if columns else ""
+
+    def text(self, row: Row, role: str) -> str:
+        return str(self.cell(row, role))[: limits.MAX_TEXT]
+
+    def distinct(self, column: Column) -> Counter[Cell]:
+        """Its cells that are not empty."""
+        return Counter(filter(None, map(column.cell, self.rows)))
+
+    def cells(self, *roles: str) -> list[Cell]:
+        """The distinct ones that are not empty."""
+        return [cell for role in roles for column in self.used.get(role, ()) for cell in self.distinct(column)]
+
+    def holds(self, *roles: str) -> bool:
+        return not all(map(is_gap, self.cells(*roles)))
+
+    def place(self, row: Row, at: str | Column = "") -> str:
+        place = self.sheet.place(row.number)
+        column = at if isinstance(at, Column) else self.column(at)
+        return f"{place}, {column.label}" if column and self.sheet.source else place
+
+    def warn(self, code: str, place: str, message: str) -> None:
+        self.warnings.append(BookWarning(code, f"{place}: {message}"))
+
+    def reader(self, role: str) -> Reader | Vocabulary:
+        holds = self.kind.by_name[role].holds
+        key = holds if isinstance(holds, Vocabulary) or holds.shared else role
+        if key not in self._readers:
+            self._readers[key] = holds if isinstance(holds, Vocabulary) else holds(self._context(key))
+        return self._readers[key]
+
+    def _context(self, key: object) -> Context:
+        columns = [c for c in self.columns if c.role and key in (c.role, self.kind.by_name[c.role].holds)]
+        return Context(
+            cells=[Seen(cell, c.heading.unit, times) for c in columns for cell, times in self.distinct(c).items()],
+            numbers=self._numbers,
+            labels=self.labels,
+            spread_unit=self.spread_unit,
+            today=self.today,
+            markit=all(column.tenor and column.heading.key.startswith("spread") for column in columns),
+            pasted=not self.sheet.source,
+        )
+
+    @cached_property
+    def _numbers(self) -> Numbers:
+        numeric = [role.name for role in self.kind.roles if getattr(role.holds, "numeric", False)]
+        columns = [column for column in self.columns if column.role in numeric and column.index >= 0]
+        return Numbers((cell for column in columns for cell in self.distinct(column)), self.sheet.separator)
+
+    def read(self, row: Row, at: str | Column) -> Any:
+        """Raises BookError, whose place is the cell."""
+        column = self.used[at][0] if isinstance(at, str) else at
+        cell = column.cell(row)
+        if cell not in column.values:
+            try:
+                column.values[cell], reading = self.reader(column.role).read(cell, column.heading.unit)
+            except UnreadableError as error:
+                # A paste's place has no column.
+                what = f"the {column.role} " if not self.sheet.source and str(error).startswith("is ") else ""
+                raise BookError(self.place(row, column), f"{what}{error}") from None
+            column.readings |= {reading: None} if reading else {}
+        return column.values[cell]
+
+    def get(self, row: Row, role: str, default: Any = None) -> Any:
+        """As `read`, for a role or a cell that may be left out."""
+        return default if role not in self.used or is_gap(self.cell(row, role)) else self.read(row, role)
+
+    def is_passed_over(self, column: Column, cell: Cell) -> bool:
+        """Whether a cell that should hold a word is only warned of."""
+        words = self.kind.by_name[column.role].holds
+        return isinstance(words, Vocabulary) and (column.loose or is_gap(cell)) and words.is_foreign(cell)
+
+    def words(self, row: Row, role: str) -> Iterator[tuple[str, Column]]:
+        """What each of the role's columns says, if anything."""
+        for column in self.used.get(role, ()):
+            if (cell := column.cell(row)) and (cell in column.values or not self.is_passed_over(column, cell)):
+                yield self.read(row, column), column
+
+    def word(self, row: Row, role: str) -> str:
+        return next(self.words(row, role), [""])[0] if role in self.used else ""
+
+    @cached_property
+    def _usual_width(self) -> int:
+        widths = Counter(len(row.cells) for row in self.rows)
+        return max(len(self.header.cells), max(widths, key=lambda width: (widths[width], -width), default=0))
+
+    def check_shape(self, row: Row) -> None:
+        """A separator too many moves every later cell under the wrong heading."""
+        for index, cell in enumerate(row.cells):
+            if (
+                type(cell) is str
+                and len(cell) > limits.MAX_TEXT
+                and any(c.role for c in self.columns if c.index == index)
+            ):
+                raise BookError(self.place(row), f"has a cell of more than {limits.MAX_TEXT} characters")
+        separator, width, found = self.sheet.separator, len(self.header.cells), len(row.cells)
+        if separator and found > width and (any(row.cells[width:]) or found > self._usual_width):
+            raise BookError(
+                self.place(row),
+                f"has {found} cells under {width} headings; a name or a number that holds the separator needs "
+                "quotation marks around it",
+            )
+
+    def leave_out(self, why: Callable[[Row], str] | None = None) -> None:
+        """Drops the rows for which there is a reason, and says so. The usual reasons are a remark and a total."""
+        kept = []
+        for row in self.rows:
+            if reason := (why or remark_or_total)(row):
+                self.notes.append(f"Row {row.number} ({quoted(row.filled()[0])}) is left out as {reason}.")
+                if len(row.filled()) <= 2:
+                    self.remarks.append((row.number, " ".join(map(str, row.filled()))[:500]))
+            else:
+                kept.append(row)
+        self.rows = kept
+
+    @property
+    def labels(self) -> list[str]:
+        """The words around the table: its sheet's name, its titles and its remarks."""
+        labels = (self.sheet.title, *self.titles, *(text for _, text in self.remarks))
+        # The inputs sheet of the results lists the units that its values have already been converted from.
+        return [text for text in labels if not text.startswith("Columns: ")]
+
+    @property
+    def names(self) -> list[str]:
+        """What may say which rows the table holds, from the nearest: its last titles, its sheet and its file."""
+        return [*self.titles[:-4:-1], self.sheet.title, re.split(r"[/\\]", self.sheet.file)[-1]]
+
+    @cached_property
+    def samples(self) -> dict[int, list[str]]:
+        """A few values of every column that holds any, with a heading or not."""
+        found: dict[int, dict[Cell, None]] = defaultdict(dict)
+        for row in self.rows:
+            for index, cell in enumerate(row.cells):
+                if cell and len(held := found[index]) < 3 and index not in row.copies:
+                    held[cell] = None
+        return {index: [str(cell)[:80] for cell in cells] for index, cells in found.items() if cells}
+
+
+def currency_in(*labels: str) -> str:
+    """That of the first label that shows exactly one."""
+    shown = (distinct_currencies(CURRENCIES.get(word, "") for word in _WORDS.findall(plain(text))) for text in labels)
+    return next((found[0] for found in shown if len(found) == 1), "")
+
+
+def says_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(plain(cell[:100])))
+
+
+def is_remark(row: Row) -> bool:
+    """Words alone on their row, unlike a row of data that was written with another separator."""
+    first, *others = filled = row.filled()
+    if not isinstance(first, str) or not ((not others and " " in first) or (len(others) < 2 and first.endswith(":"))):
+        return False
+    text = " ".join(map(plain, filled))
+    return sum(map(text.count, ";\t|")) < 2 and text.count(",") < 3 and not _SIDE.search(text)
+
+
+def remark_or_total(row: Row) -> str:
+    return "a remark" if is_remark(row) else "a total" if any(map(says_total, row.cells)) else ""
+
+
+class Faults:
+    """Gathers what cannot be read, so that one message gives it all. Use it as a context manager, again and again."""
+
+    def __init__(self) -> None:
+        self.found: list[BookError] = []
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, BookError):
+            self.found.append(error.with_traceback(None))
+        return isinstance(error, BookError)
+
+    def error(self, most: int = 5) -> BookError | None:
+        if not self.found:
+            return None
+        first, *others = self.found[:most]
+        more = [f"And {len(self.found) - most:,} more"] * (len(self.found) > most)
+        return BookError(first.place, ". ".join([first.message, *map(str, others), *more]))
+
+    def message(self, most: int = 5) -> str | None:
+        return str(self.error(most)) if self.found else None
