@@ -17,11 +17,12 @@ import numpy as np
 
 from benchmarks.client import Connection, content_length, encode_request, sampling
 from benchmarks.mix import CDS, Json, Mix
+from benchmarks.report import Report
 from service_tests.server import Server, running_server
 
 _DISTINCT = 200
 _MAX_CONNECTIONS = 900
-_ANSWER_SECONDS = 60
+_ANSWER_SECONDS, _SETTLING_SECONDS = 60, 1.5
 
 
 @dataclass
@@ -60,16 +61,27 @@ class Driver:
         tally.seconds.setdefault(outcome, []).append(time.perf_counter() - due)
 
     async def capacity(self, clients: int, seconds: float) -> float:
-        """Answers per second when each client sends again as soon as it is answered."""
-        tally, end = Tally(), time.perf_counter() + seconds
+        """Answers per second when each client sends again as soon as it is answered or refused.
+
+        They are counted from when all have connected until they stop sending, so the last backlog adds nothing.
+        """
+        tally, running = Tally(), True
 
         async def client(number: int) -> None:
-            while (now := time.perf_counter()) < end:
+            while running:
                 number += clients
-                await self._send(number, now, tally)
+                await self._send(number, time.perf_counter(), tally)
 
-        await asyncio.gather(*(client(number) for number in range(clients)))
-        return tally.outcomes["answered"] / seconds
+        async with asyncio.TaskGroup() as group:
+            for number in range(clients):
+                group.create_task(client(number))
+            await asyncio.sleep(_SETTLING_SECONDS)
+            before, started = tally.outcomes["answered"], time.perf_counter()
+            await asyncio.sleep(seconds)
+            running, rate = False, (tally.outcomes["answered"] - before) / (time.perf_counter() - started)
+        if tally.outcomes.keys() - {"answered", "refused"}:
+            raise RuntimeError(f"answers were wrong or lost: {dict(tally.outcomes)}")
+        return rate
 
     async def offer(self, rate: float, seconds: float) -> tuple[Tally, float]:
         tally, started = Tally(), time.perf_counter()
@@ -81,8 +93,8 @@ class Driver:
         return tally, time.perf_counter() - started
 
     def close(self) -> None:
-        for _, writer in self._idle:
-            writer.close()
+        while self._idle:
+            self._idle.pop()[1].close()
 
 
 def _milliseconds(seconds: list[float], percentile: float) -> str:
@@ -111,6 +123,24 @@ async def _run(server: Server, trade: Callable[[], Json], workers: int, seconds:
         sound &= not count["wrong"] and not count["lost"]
     driver.close()
     return sound
+
+
+def flood_rows(report: Report) -> None:
+    """For `make bench`. Curve trades fill the workers, and continuous ones the HTTP process."""
+
+    async def share(driver: Driver) -> float:
+        try:
+            before, flooded, after = [await driver.capacity(*run) for run in ((8, 2), (_MAX_CONNECTIONS, 5), (8, 2))]
+            return 2 * flooded / (before + after)
+        finally:
+            driver.close()
+
+    mix = Mix(seed=2)
+    with running_server(workers=2) as server:
+        for kind, trade in (("curve", mix.curve_cds), ("continuous", mix.cds)):
+            work = f"Answers a second to {_MAX_CONNECTIONS} clients that never wait, against 8: {kind} trades"
+            ratio = asyncio.run(share(Driver(server, trade)))
+            report.row(work, f"{ratio:.0%}", "≥ 60%", ratio >= 0.6)
 
 
 def main() -> None:

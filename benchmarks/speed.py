@@ -15,6 +15,7 @@ PARTS = {
     "lines": "trades:lines",
     "sets": "sets:rows",
     "service": "service:rows",
+    "flood": "load:flood_rows",
     "explorer": "explorer:rows",
     "book": "book:rows",
     "peers": "peers:rows",

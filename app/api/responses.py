@@ -36,7 +36,7 @@ async def error_response(request: Request, error: Exception) -> Response:
         response.headers.update(error.headers or {})
         return response
     if isinstance(error, OverloadedError):
-        await request.app.state.admission.turn_to_refuse()
+        await request.app.state.admission.refusals.wait_for_turn()
     response = respond(tasks.failure(error))
     if isinstance(error, StoppingError):
         response.headers["Connection"] = "close"

@@ -1,9 +1,9 @@
 """What the service takes on: bounds on requests, on batches, and on the bodies and answers held in memory."""
 
-import asyncio
 from collections.abc import Callable
 
 from app.runtime.errors import OverloadedError, StoppingError
+from app.runtime.refusals import Refusals
 
 # Large bodies and answers share this much memory. Small ones stay outside it, so that nothing crowds out a price.
 _BUDGET_BYTES = 96 * 2**20
@@ -16,16 +16,7 @@ class Admission:
         #: Free places, by whether they are for batches.
         self.places = {False: max_requests, True: max_batches}
         self.held_bytes = 0
-        self._refusing = asyncio.Lock()
-
-    async def turn_to_refuse(self) -> None:
-        """One refusal goes per pass of the event loop.
-
-        Handing a worker its next task takes a few passes. If each pass answered every client that had tried again,
-        a flood would leave the workers idle.
-        """
-        async with self._refusing:
-            await asyncio.sleep(0)
+        self.refusals = Refusals()
 
 
 class Ticket:
@@ -46,6 +37,7 @@ class Ticket:
         if not self._admission.places[batch]:
             raise OverloadedError
         self._admission.places[batch] -= 1
+        self._admission.refusals.note_accepted()
         self._place = batch
 
     def hold_body(self, size: int) -> None:

@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import selectors
 from functools import partial
 from types import SimpleNamespace
 
@@ -10,6 +9,7 @@ import httpx
 import pytest
 
 from app.books import remote
+from service_tests.clock import now, run_without_waiting
 
 GATEWAY = {"Retry-After": "1"}
 OUTAGES = {
@@ -20,27 +20,18 @@ OUTAGES = {
 }
 
 
-class Jumping(selectors.DefaultSelector):
-    now = 0.0
-
-    def select(self, timeout=None):
-        assert timeout is not None, "nothing is left to happen"
-        self.now += timeout
-        return super().select(0)
-
-
 @pytest.fixture
 def send(monkeypatch):
     """Sends each lane's batches in turn. `fault(batch, now)` is what comes in place of an answer, if anything."""
 
     def run(fault, *lanes, seconds_each=1):
-        clock, tries = Jumping(), []
+        tries = []
 
         async def handle(request):
             items = json.loads(request.content)["items"]
             for item in items:
                 tries.append(item["request"])
-                if isinstance(found := fault(item["request"], clock.now), Exception):
+                if isinstance(found := fault(item["request"], now()), Exception):
                     raise found
                 if found:
                     return found
@@ -53,12 +44,11 @@ def send(monkeypatch):
 
         async def scenario():
             async with remote.Service("http://127.0.0.1") as service:
-                return await asyncio.gather(*(lane(service, batches) for batches in lanes))
+                results = await asyncio.gather(*(lane(service, batches) for batches in lanes))
+            return SimpleNamespace(results=results, tries=tries, seconds=now())
 
         monkeypatch.setattr(httpx, "AsyncClient", partial(httpx.AsyncClient, transport=httpx.MockTransport(handle)))
-        with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(clock)) as runner:
-            runner.get_loop().time = lambda: clock.now
-            return SimpleNamespace(results=runner.run(scenario()), tries=tries, seconds=clock.now)
+        return run_without_waiting(scenario())
 
     return run
 
