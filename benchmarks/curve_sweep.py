@@ -1,6 +1,6 @@
 """Seeded curve trades against the same method on much finer grids: the worst error, and whether the estimate covers it.
 
-python -m benchmarks.curve_sweep [--trades 504] [--seed 1] [--beyond]
+python -m benchmarks.curve_sweep [--trades 504] [--seed 1] [--beyond] [--exposure]
 """
 
 import argparse
@@ -26,6 +26,8 @@ TOLERANCES = {
     "Fair spreads": 1e-6,
     "Annuities": 1e-5,
     "Probabilities": 1e-6,
+    "Expected exposure and CVA so far": 1e-6,
+    "Exposure given default": 1e-5,
 }
 _FINER_MESHES = (
     (0, 0.001, 0.004, 0.013, 0.04, 0.1, 0.2, 0.4, *(0.7 + 0.5 * k for k in range(15)), 8.4, 9.3, 10.5, 11.7, 13),
@@ -62,7 +64,8 @@ def with_reference(price: Callable[[], Any]) -> tuple[Any, Any]:
     """An answer, and the same two meshes on, with at least four times the steps and a start ten times as early."""
     with _levels() as made:
         answer = price()
-    level = refinement.Level(made[0].level.mesh + 2, max(2 * made[0].level.parts, 8))
+    mesh, parts = np.max([solution.level for solution in made], axis=0).tolist()
+    level = refinement.Level(mesh + 2, max(2 * parts, 8))
     with ExitStack() as stack:
         for holder, name, value in (
             (refinement, "MESHES", refinement.MESHES + _FINER_MESHES),
@@ -116,16 +119,32 @@ def misses(index: int, cds: engine.Cds) -> list[Miss]:
     return found
 
 
+def exposure_misses(index: int, cds: engine.Cds) -> list[Miss]:
+    """At four times, which crowd towards today."""
+    years = cds.trade.contract(cds.market, ()).maturity * np.random.default_rng(index).random(4) ** 1.5
+    profile, exact = with_reference(partial(engine.cds_exposure, cds, horizons_years=years.tolist()))
+    pairs = list(zip(profile.horizons, exact.horizons, strict=True))
+    return [
+        Miss(answer, max(_worst(*pair, *fields) for pair in pairs), profile.error_estimate, _warned(profile))
+        for answer, fields in (
+            ("Expected exposure and CVA so far", ("epe", "cumulative_cva")),
+            ("Exposure given default", ("epe_given_default",)),
+        )
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trades", type=int, default=504)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--beyond", action="store_true", help="correlations to ±0.999")
+    parser.add_argument("--exposure", action="store_true", help="exposure profiles, in place of prices")
     options = parser.parse_args()
     drawn = list(trades(options.seed, options.trades, 0.999 if options.beyond else 0.9))
     by_answer, failed = defaultdict(list), False
+    check = exposure_misses if options.exposure else misses
     with ProcessPoolExecutor() as pool:
-        for index, found in enumerate(pool.map(misses, range(len(drawn)), (cds for _, cds in drawn))):
+        for index, found in enumerate(pool.map(check, range(len(drawn)), (cds for _, cds in drawn))):
             for miss in found:
                 by_answer[miss.answer].append(miss)
                 wrong = miss.error > TOLERANCES[miss.answer] and not miss.warned
@@ -140,8 +159,8 @@ def main() -> None:
         + "|---" * 6
         + "|"
     )
-    for answer, tolerance in TOLERANCES.items():
-        some = by_answer[answer]
+    for answer, some in sorted(by_answer.items(), key=lambda item: list(TOLERANCES).index(item[0])):
+        tolerance = TOLERANCES[answer]
         short = "No estimate" if some[0].estimate is None else sum(miss.error > (miss.estimate or 0) for miss in some)
         median, worst = statistics.median(m.error for m in some), max(m.error for m in some if not m.warned)
         print(f"| {answer} | {tolerance:g} | {median:.1e} | {worst:.1e} | {short} | {sum(m.warned for m in some)} |")

@@ -156,6 +156,14 @@ def test_a_slice_of_the_sweep(index):
         )
 
 
+@pytest.mark.parametrize("index", [0, 3, 4])
+def test_a_slice_of_the_sweep_of_exposures(index):
+    *_, (_, deal) = curve_trades.trades(seed=7, count=index + 1, most_correlation=0.6)
+    for miss in curve_sweep.exposure_misses(index, deal):
+        assert not miss.warned
+        assert miss.error <= min(miss.estimate, curve_sweep.TOLERANCES[miss.answer])
+
+
 @pytest.mark.parametrize("correlation", [-0.999, 0.98, 0.999])
 def test_past_the_promised_correlations_the_estimate_still_covers_the_error(on_the_grid, correlation):
     deal = cds(name(2.5, 0.05), name(2.2, 0.1), correlation=correlation, maturity_years=3)

@@ -34,16 +34,12 @@ def profile(position: Position[Law], times: Floats, confidence: float) -> Profil
     outlook = Outlook(position, steps, times, MESHES[FINE][-1] + max(float((position.correlation * shifts).max()), 0))
     floor = weights.floor(pair, steps, contract, position.spread)
 
-    alone = {
-        mesh: outlook.masses(mesh, parts, steps_ending(steps, times)) for mesh, parts in ((FINE - 1, 16), (FINE, 32))
-    }
-    rough, expected = (
-        np.array([outlook.exposure(k, mesh) @ masses for k, masses in enumerate(rows)]) for mesh, rows in alone.items()
-    )
-    quantiles = np.array([outlook.quantile(k, masses, 1 - confidence) for k, masses in enumerate(alone[FINE])])
+    alone, roughly = outlook.masses(1 - confidence)
+    expected, doubt = outlook.expected(alone, roughly)
+    quantiles = np.array([outlook.quantile(k, masses, 1 - confidence) for k, masses in enumerate(alone)])
 
-    solution = Solution(pair, steps, _first_level(pair, 4))
-    answers = _AtDefaults(position, steps, times, outlook, dict(zip(usual.tolist(), discount[usual], strict=True)))
+    solution = Solution(pair, steps, _first_level(pair))
+    answers = _AtDefaults(position, steps, times, outlook, usual, discount)
     while solution.refine(answers, position.tolerance * np.repeat((1, _AIM), (len(times), len(usual))), floor):
         pass
     cumulative, given_usual = np.split(answers(solution.level.mesh, solution.extrapolated()[0])[:, 0], [len(times)])
@@ -56,9 +52,19 @@ def profile(position: Position[Law], times: Floats, confidence: float) -> Profil
         given[k], error = _given_rare_default(tilted, outlook, k, times[k : k + 1], goal, WORK / len(rare))
         given_errors[k] = error / discount[k] + floor
 
-    error = max(float(solution.errors[: len(times)].max()), float((np.abs(expected - rough) / discount).max()) + floor)
+    error = max(float(solution.errors[: len(times)].max()), float((doubt / discount).max()) + floor)
     cumulative = np.maximum.accumulate(np.maximum(cumulative, 0))
     return Profile(expected, given, quantiles, cumulative, error, _DOUBT * float(given_errors.max()), _ALLOWANCE)
+
+
+def expected_exposure(position: Position[Law], time: float) -> tuple[float, float]:
+    """Today's value of the exposure at one time before maturity, and its error. The counterparty plays no part."""
+    pair, contract = Pair(position.laws, 0.0), position.contract
+    times = snapped(position.laws, np.array([time]))
+    steps = steps_for([pair], np.append(times, contract.end), pointwise=True)
+    outlook = Outlook(position, steps, times, MESHES[FINE][-1])
+    expected, error = outlook.expected(*outlook.masses(0.5))
+    return expected.item(), error.item() + weights.floor(pair, steps, contract, position.spread)
 
 
 def _kinds_of_default(position: Position[Law], times: Floats) -> tuple[Ints, Floats]:
@@ -78,17 +84,18 @@ class _AtDefaults:
     """The exposure at defaults up to each time; then that given each usual default, undiscounted."""
 
     def __init__(
-        self, position: Position[Law], steps: Steps, times: Floats, outlook: Outlook, discounts: dict[int, float]
+        self, position: Position[Law], steps: Steps, times: Floats, outlook: Outlook, usual: Ints, discount: Floats
     ) -> None:
         self._position, self._steps, self._times = position, steps, times
-        self._outlook, self._discounts, self._ending = outlook, discounts, steps_ending(steps, times)[list(discounts)]
+        self._outlook, self._usual, self._discount = outlook, usual, discount
+        self._ending = steps_ending(steps, times)[usual]
         self._by_mesh: dict[int, tuple[Stakes, Floats, Floats]] = {}
 
     def __call__(self, mesh: int, laws: Floats) -> Floats:
         if mesh not in self._by_mesh:
             stakes = Stakes(self._position, self._steps, mesh)
-            given = np.array([self._outlook.exposure(k, mesh) / discount for k, discount in self._discounts.items()])
-            self._by_mesh[mesh] = stakes, stakes.exposed(self._position.spread)[0], given.reshape(-1, laws.shape[-1])
+            given = (self._outlook.exposures(mesh) / self._discount[:, None])[self._usual]
+            self._by_mesh[mesh] = stakes, stakes.exposed(self._position.spread)[0], given
         (stakes, payoffs, given), law = self._by_mesh[mesh], laws[..., 1, :, :, :]
         so_far = (stakes.integral.masses(law) * payoffs).sum(axis=-1).cumsum(axis=-1)
         rows = STAGES * (steps_ending(stakes.left.cells, self._times) + 1) - 1
@@ -96,9 +103,10 @@ class _AtDefaults:
         return np.concatenate((so_far[..., rows], at_times), axis=-1)[..., None]
 
 
-def _first_level(pair: Pair, parts: int) -> Level:
-    """The law at one time converges later than its integrals do, so the coarsest levels cannot judge it."""
-    return Level(max(Level.first(pair.correlation).mesh, 2), parts)
+def _first_level(pair: Pair) -> Level:
+    """The law at one time converges later than its integrals do, so the coarsest meshes cannot judge it."""
+    mesh, parts = Level.first(pair.correlation)
+    return Level(max(mesh, 2), parts)
 
 
 def _given_rare_default(
@@ -106,10 +114,10 @@ def _given_rare_default(
 ) -> tuple[float, float]:
     """Given where a Brownian motion ends, its drift changes nothing. So a tilt keeps the conditional law."""
     steps = steps_for([tilted], time, pointwise=True, most=_MOST_TILTED_STEPS)
-    solution = Solution(tilted, steps, _first_level(tilted, 2).within(2 * work, steps, 3), work)
+    solution = Solution(tilted, steps, _first_level(tilted).within(2 * work, steps, 3), work)
 
     def answers(mesh: int, laws: Floats) -> Floats:
-        values: Floats = laws[..., 1, -1, AT_END, :] @ outlook.exposure(k, mesh, tilted.tilt[0])
+        values: Floats = laws[..., 1, -1, AT_END, :] @ outlook.tilted_exposure(k, mesh, tilted.tilt[0])
         return values[..., None, None]
 
     while solution.refine(answers, goal):

@@ -8,14 +8,15 @@ P + d + ½S·(F(2P + d) − 2d).
 
 A step's coefficients are their averages over it, so the barriers are met exactly at its ends. The defaults that a
 step collects are divided by those that the same scheme collects for that name alone. That share is far more accurate
-than either, and the caller multiplies it by the curve's own density.
+than either, and the caller multiplies it by the curve's own density. Each name alone rides in the padding of P: the
+first as one more column, which only A₁ moves, and the second as one more row.
 """
 
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.compiled import in_place_kernel, kernel
-from app.engine.numerics.elements import ORDER, invert, multiply, solve
+from app.engine.numerics.elements import ORDER, UNITS, invert, multiply, solve
 from app.engine.numerics.lanes import WIDTH, load, padded, plus, store, transpose, zeros
 
 #: The columns of a schedule: a step's length in ln t, each name's ∫μ over it, each one's exact defaults, and θ.
@@ -30,6 +31,13 @@ def _add(out: Floats, a: float, x: Floats, b: float, y: Floats) -> None:
         store(out, 0, k, plus(plus(zeros(), a, load(x, 0, k)), b, load(y, 0, k)))
 
 
+@kernel
+def _finish(masses: Floats, twice: Floats, change: Floats) -> None:
+    """P + d + ½·change, where `twice` is 2P + d."""
+    for k in range(0, masses.size, WIDTH):
+        store(masses, 0, k, plus(plus(load(twice, 0, k), -1.0, load(masses, 0, k)), 0.5, load(change, 0, k)))
+
+
 @in_place_kernel
 def _change(
     moves: Floats, advection: Floats, x: Floats, kept: float, turned: Floats, spare: Floats, out: Floats
@@ -38,6 +46,10 @@ def _change(
     transpose(x, out)
     multiply(moves[1], out, kept, turned)
     multiply(advection, x, 0.0, out)
+    alone = len(advection) // WIDTH * ORDER + 1
+    for k in range(0, len(x), WIDTH):
+        store(turned, alone, k, plus(zeros(), kept, load(turned, alone, k)))
+        store(out, alone, k, zeros())
     transpose(out, spare)
     multiply(moves[2], spare, 1.0, turned)
     transpose(turned, out)
@@ -73,17 +85,15 @@ def _implicit(theta: float, moves: Floats, inverted: Floats, x: Floats, turned: 
 
 
 @in_place_kernel
-def _step_alone(moves: Floats, inverted: Floats, masses: Floats, guess: Floats, twice: Floats) -> float:
-    """The same step for one name, whose masses are a column. Returns its defaults."""
+def _step_alone(moves: Floats, inverted: Floats, masses: Floats, guess: Floats, twice: Floats) -> None:
+    """The same step for one name, whose masses are a column."""
     masses[0, 0] = 0.0
     multiply(moves, masses, 0.0, guess)
     solve(inverted, guess)
     _add(twice, 2.0, masses, 1.0, guess)
     multiply(moves, twice, -2.0, guess)
     solve(inverted, guess)
-    _add(masses, -1.0, masses, 1.0, twice)
-    _add(masses, 1.0, masses, 0.5, guess)
-    return float(masses[0, 0])
+    _finish(masses, twice, guess)
 
 
 @in_place_kernel
@@ -93,10 +103,9 @@ def _prepare(settling: Floats, advection: Floats, step: Floats, name: int, moves
     for row in range(len(settling)):
         entries = plus(plus(zeros(), log_step, load(settling, row, 0)), advance, load(advection, row, 0))
         store(moves, row, 0, entries)
-        store(inverted, row, 0, plus(zeros(), -theta, entries))
-    for row in range(len(settling)):
         # A node that two elements share gets its 1 once.
-        inverted[row, row % WIDTH] += 1.0 if row % WIDTH or not row else 0.0
+        unit = load(UNITS, row % WIDTH, 0) if row % WIDTH or not row else zeros()
+        store(inverted, row, 0, plus(unit, -theta, entries))
     invert(inverted)
 
 
@@ -120,14 +129,14 @@ def march(settling: Floats, advection: Floats, correlation: float, first: Floats
     """(2, steps, nodes): given each name's default in each step, the other's masses."""
     n, shares = len(first), np.empty((2, len(schedule), len(first)))
     moves, inverted = padded(3, len(settling), WIDTH), padded(2, len(settling), WIDTH)
-    alone, columns, squares = padded(2, n, 1), padded(2, n, 1), padded(5, n, n)
+    squares = padded(5, n + 1, n + 1)
     masses, twice, change, turned, spare = squares[0], squares[1], squares[2], squares[3], squares[4]
     edges, resolved = np.empty((2, len(masses))), np.empty((2, len(schedule)), np.bool_)
     for i in range(n):
         for j in range(n):
             masses[i, j] = first[i, j]
-            alone[0, i, 0] += first[i, j]
-            alone[1, j, 0] += first[i, j]
+            masses[i, n] += first[i, j]
+            masses[n, j] += first[i, j]
     for step in range(len(schedule)):
         theta = schedule[step, THETA]
         for name in range(2):
@@ -136,12 +145,11 @@ def march(settling: Floats, advection: Floats, correlation: float, first: Floats
         _change(moves, advection, masses, 0.0, turned, spare, change)
         _implicit(theta, moves, inverted, change, turned, edges)
         _add(twice, 2.0, masses, 1.0, change)
-        _add(masses, 1.0, masses, 1.0, change)
         _change(moves, advection, twice, -2.0, turned, spare, change)
         _implicit(theta, moves, inverted, change, turned, edges)
-        _add(masses, 1.0, masses, 0.5, change)
+        _finish(masses, twice, change)
         for name in range(2):
-            size, total = 0.0, _step_alone(moves[name], inverted[name], alone[name], columns[0], columns[1])
+            size, total = 0.0, edges[name, n] / 2
             for k in range(n):
                 size += abs(edges[name, k]) / 2
             # Where defaults are too rare or too sudden for the mesh, the two others keep the share bounded.

@@ -4,28 +4,19 @@ import numpy as np
 
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.compiled import in_place_kernel, inlined_kernel, kernel
-from app.engine.numerics.elements import NODES, ORDER, WEIGHTS, fill_basis
+from app.engine.numerics.dense import polynomial
+from app.engine.numerics.elements import BARYCENTRIC, NODES, ORDER, WEIGHTS, fill_basis
 
 
 @inlined_kernel
-def _interpolated(values: Floats, x: float, basis: Floats) -> float:
-    """Also fills `basis` with each node's polynomial at x."""
-    fill_basis(x, basis, 0)
-    total = 0.0
-    for k in range(ORDER + 1):
-        total += basis[0, k] * values[k]
-    return total
-
-
-@inlined_kernel
-def _zero(values: Floats, node: int, basis: Floats) -> float:
+def _zero(values: Floats, node: int) -> float:
     """By the Illinois method. The integrand vanishes there, so a rough zero serves."""
     other, latest, at_other, at_latest = NODES[node], NODES[node + 1], values[node], values[node + 1]
     for _ in range(5):
         if at_latest == at_other:
             break
         point = latest - at_latest * (latest - other) / (at_latest - at_other)
-        at_point = _interpolated(values, point, basis)
+        at_point = polynomial(NODES, BARYCENTRIC, values, 0, point)
         other, at_other = (latest, at_latest) if (at_point > 0) != (at_latest > 0) else (other, at_other / 2)
         latest, at_latest = point, at_point
     return float(latest)
@@ -38,10 +29,12 @@ def _add_parts(values: Floats, annuity: Floats, length: float, basis: Floats, ou
     for node in range(ORDER + 1):
         if node < ORDER and (values[node] > 0) == (values[node + 1] > 0):
             continue
-        end = _zero(values, node, basis) if node < ORDER else 1.0
+        end = _zero(values, node) if node < ORDER else 1.0
         for j in range(ORDER + 1 if values[node] > 0 else 0):
-            value, paid = _interpolated(values, start + (end - start) * NODES[j], basis), 0.0
+            fill_basis(start + (end - start) * NODES[j], basis, 0)
+            value = paid = 0.0
             for k in range(ORDER + 1):
+                value += basis[0, k] * values[k]
                 paid += basis[0, k] * annuity[k]
             for k in range(ORDER + 1):
                 share = length * (end - start) * WEIGHTS[j] * basis[0, k]

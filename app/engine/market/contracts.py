@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.errors import InputError
-from app.engine.market.rates import Curve, Market, years_between
-from app.engine.market.schedule import Schedule, standard_schedule
+from app.engine.market.rates import Curve, Market
+from app.engine.market.schedule import Schedule, standard_schedule, years_between
 from app.engine.numerics.arrays import Floats, Ints, Record, Records
 from app.engine.numerics.compiled import kernel
 

@@ -12,8 +12,8 @@ from app.engine import limits
 from app.engine.errors import InputError, inside
 from app.engine.market.contracts import Contract, continuous_contract, standard_contract, years_to_maturity
 from app.engine.market.hazard import MAX_HAZARD, hazard_legs, solve_hazard
-from app.engine.market.rates import Market, years_between
-from app.engine.market.schedule import MAX_TENOR_MONTHS, standard_maturity, tenor_months
+from app.engine.market.rates import Market
+from app.engine.market.schedule import MAX_TENOR_MONTHS, standard_maturity, tenor_months, years_between
 
 
 @dataclass(frozen=True, kw_only=True)

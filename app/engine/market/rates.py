@@ -14,7 +14,6 @@ from app.engine import limits
 from app.engine.errors import InputError
 from app.engine.market import par_rates
 from app.engine.market.schedule import Roll, following
-from app.engine.market.schedule import years_between as years_between
 from app.engine.numerics.arrays import Floats
 
 # As a multiple of the factor at the lowest flat rate. A factor in percent, some years out, passes the forwards' check.
@@ -35,6 +34,10 @@ class Curve:
     forwards: tuple[float, ...]
     #: The input that the curve came from, for warnings to point at.
     field: str = "discount_curve"
+
+    def __hash__(self) -> int:
+        """A curve is part of many caches' keys, and its ends tell curves apart well enough."""
+        return hash((len(self.times), self.forwards[0], self.logs[-1], self.forwards[-1]))
 
     @classmethod
     def flat(cls, interest_rate: float) -> Self:

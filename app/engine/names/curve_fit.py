@@ -12,7 +12,8 @@ from app.engine.market import units
 from app.engine.market.bootstrap import bootstrap
 from app.engine.market.hazard import MAX_HAZARD, HazardCurve
 from app.engine.market.quotes import Dated, in_time_order
-from app.engine.market.rates import Market, years_between
+from app.engine.market.rates import Market
+from app.engine.market.schedule import years_between
 from app.engine.names import fit_notices
 from app.engine.names.forms import CurveName, HazardPoint, SurvivalPoint, TimedPoint
 from app.engine.names.results import HazardNode, QuoteFit

@@ -20,8 +20,9 @@ from numpy.polynomial import legendre
 from app.engine.market.hazard import HazardCurve
 from app.engine.names.survivors import diffused, empty_elements
 from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import kernel
-from app.engine.numerics.dense import barycentric_weights, lagrange_basis, solve_in_place
+from app.engine.numerics.compiled import in_place_kernel, inlined_kernel, kernel, summing_kernel
+from app.engine.numerics.dense import barycentric_weights, polynomial, product_basis, solve_in_place
+from app.engine.numerics.special import exp
 
 _ORIGIN, _LOW, _HIGH, _VALUES = range(4)
 _DEGREE = 6
@@ -29,7 +30,10 @@ _RADAU = np.sort(legendre.legroots([0] * (_DEGREE - 1) + [1, -1]))
 _NODES = np.concatenate(([0.0], (_RADAU[:-1] + 1) / 2, [1.0]))
 _BARYCENTRIC = barycentric_weights(_NODES)
 _LAST_COEFFICIENTS = np.linalg.inv(legendre.legvander(2 * _NODES - 1, _DEGREE))[-2:].copy()
-_GAUSS_POINTS, _GAUSS_WEIGHTS = (np.array(legendre.leggauss(8)) + np.array([[1], [0]])) / 2
+_GAUSS = 8
+_GAUSS_POINTS, _GAUSS_WEIGHTS = (np.array(legendre.leggauss(_GAUSS)) + np.array([[1], [0]])) / 2
+# The rows of a rule over earlier times s: the origin less s, b(s), and g(s)·ds.
+_AGO, _THEN, _MASS = range(3)
 
 #: A hazard rate of 0 would send the barrier to infinity.
 LEAST_HAZARD = 1e-9
@@ -50,83 +54,89 @@ class _Start(NamedTuple):
     survivors: Floats
 
 
-@kernel
-def _value(panel: Floats, sigma: float, basis: Floats) -> float:
-    lagrange_basis(_NODES, _BARYCENTRIC, (sigma - panel[_LOW]) / (panel[_HIGH] - panel[_LOW]), basis)
-    total = 0.0
-    for k in range(_DEGREE + 1):
-        total += basis[k] * panel[_VALUES + k]
-    return total
+@inlined_kernel
+def _value(panel: Floats, sigma: float) -> float:
+    return polynomial(_NODES, _BARYCENTRIC, panel, _VALUES, (sigma - panel[_LOW]) * (1 / (panel[_HIGH] - panel[_LOW])))
 
 
 @kernel
 def _barrier_at(panels: Floats, t: Floats) -> Floats:
     """Past the last panel, b/√t stays as it is."""
-    values, basis, k = np.empty(len(t)), np.empty(_DEGREE + 1), 0
+    values, k = np.empty(len(t)), 0
     for i in range(len(t)):
         while k > 0 and t[i] < panels[k, _ORIGIN] + panels[k, _LOW] ** 2:
             k -= 1
         while k < len(panels) - 1 and t[i] > panels[k, _ORIGIN] + panels[k, _HIGH] ** 2:
             k += 1
         within = min(t[i], panels[k, _ORIGIN] + panels[k, _HIGH] ** 2)
-        values[i] = _value(panels[k], math.sqrt(max(within - panels[k, _ORIGIN], 0.0)), basis)
+        values[i] = _value(panels[k], math.sqrt(max(within - panels[k, _ORIGIN], 0.0)))
         if within < t[i]:
             values[i] *= math.sqrt(t[i] / within)
     return values
 
 
-@kernel
+@in_place_kernel
 def _history(panels: Floats, densities: Floats, origin: float, sigma: float, sources: Floats) -> int:
-    """Fill `sources` with a rule for the earlier panels: rows of origin − s, b(s) and g(s)·ds. Returns their number.
+    """Fill `sources` with a rule for the earlier panels. Returns its number of points.
 
     Its intervals shrink towards the time origin + σ², the nearest at which it will be used.
     """
-    basis, count = np.empty(_DEGREE + 1), 0
+    count = 0
     for k in range(len(panels)):
         panel, high = panels[k], panels[k, _HIGH]
         gap = origin - panel[_ORIGIN]
         for grade in range(_MAX_GRADES):
             reach = high * high - 3 * (gap + sigma * sigma - high * high)
             low = max(math.sqrt(max(reach, 0.0)), panel[_LOW]) if grade < _MAX_GRADES - 1 else panel[_LOW]
-            for j in range(len(_GAUSS_POINTS)):
+            for j in range(_GAUSS):
                 at = low + (high - low) * _GAUSS_POINTS[j]
                 density = densities[k, 0] * math.exp(-densities[k, 1] * at * at)
-                sources[count, 0], sources[count, 1] = gap - at * at, _value(panel, at, basis)
-                sources[count, 2] = density * 2 * at * (high - low) * _GAUSS_WEIGHTS[j]
-                count += 1
-            if low <= panel[_LOW] or count + len(_GAUSS_POINTS) * (len(panels) - k + 1) > len(sources):
+                sources[_AGO, count + j], sources[_THEN, count + j] = gap - at * at, _value(panel, at)
+                sources[_MASS, count + j] = density * 2 * at * (high - low) * _GAUSS_WEIGHTS[j]
+            count += _GAUSS
+            if low <= panel[_LOW] or count + _GAUSS * (len(panels) - k + 1) > sources.shape[1]:
                 break
             high = low
     return count
 
 
-@kernel
-def _right_side(panel: Floats, node: int, density: Floats, sources: Floats, slopes: Floats, basis: Floats) -> float:
-    """√2π times the integral at one node. `slopes` gets its derivatives in the panel's values."""
-    width = panel[_HIGH] - panel[_LOW]
-    sigma, b = panel[_LOW] + width * _NODES[node], panel[_VALUES + node]
-    total = own_slope = 0.0
-    for j in range(len(sources)):
-        speed = (b - sources[j, 1]) / (sources[j, 0] + sigma * sigma)
-        term = sources[j, 2] * math.exp(-0.5 * speed * (b - sources[j, 1])) / math.sqrt(sources[j, 0] + sigma * sigma)
+@summing_kernel
+def _from_history(sources: Floats, used: int, b: float, since: float) -> tuple[float, float]:
+    """√2π times the integral over the earlier panels, `since` years after the origin; and its derivative in b."""
+    total = slope = 0.0
+    for j in range(used):
+        rise, precision = b - sources[_THEN, j], 1 / max(sources[_AGO, j] + since, 1e-300)
+        term = sources[_MASS, j] * exp(-0.5 * rise * rise * precision) * math.sqrt(precision)
         total += term
-        own_slope -= term * speed
-    slopes[:] = 0.0
-    # Within the panel, σ' = σ − span·w² removes the pole at s = t. A fast barrier leaves only a spike there.
-    span = sigma - panel[_LOW]
+        slope -= term * rise * precision
+    return total, slope
+
+
+@in_place_kernel
+def _from_panel(panel: Floats, node: int, density: Floats, slopes: Floats, basis: Floats) -> float:
+    """The same over the panel itself, up to one node. `slopes` gets its derivatives in the panel's values."""
+    width = panel[_HIGH] - panel[_LOW]
+    sigma, b, span = panel[_LOW] + width * _NODES[node], panel[_VALUES + node], width * _NODES[node]
+    total = own_slope = 0.0
+    for k in range(_DEGREE + 1):
+        slopes[k] = 0.0
+    # σ' = σ − span·w² removes the pole at s = t. A fast barrier leaves only a spike there.
     pace = abs(b - panel[_VALUES + node - 1]) / (width * (_NODES[node] - _NODES[node - 1]))
     cut = min(0.6, 3.0 * math.sqrt(2 * sigma / span) / (pace + 1e-300))
     for start, end in ((0.0, cut), (cut, min(1.0, 3 * cut))):
-        for j in range(len(_GAUSS_POINTS)):
+        for j in range(_GAUSS):
             w = start + (end - start) * _GAUSS_POINTS[j]
-            at = sigma - span * w * w
-            elapsed, rise = span * w * w * (sigma + at), b - _value(panel, at, basis)
-            weight = density[0] * 4 * at * (end - start) * _GAUSS_WEIGHTS[j] * math.sqrt(span / (sigma + at))
-            term = weight * math.exp(-density[1] * at * at - 0.5 * rise * rise / elapsed)
-            total += term
-            own_slope -= term * rise / elapsed
+            at, rise = sigma - span * w * w, 0.0
+            product_basis(_NODES, _BARYCENTRIC, _NODES[node] * (1 - w * w), basis, 0)
             for k in range(_DEGREE + 1):
-                slopes[k] += term * rise / elapsed * basis[k]
+                rise += basis[0, k] * (b - panel[_VALUES + k])
+            speed = rise / (span * w * w * (sigma + at))
+            weight = density[0] * 4 * at * (end - start) * _GAUSS_WEIGHTS[j] * math.sqrt(span / (sigma + at))
+            term = weight * math.exp(-density[1] * at * at - 0.5 * rise * speed)
+            total += term
+            own_slope -= term * speed
+            for k in range(_DEGREE + 1):
+                slopes[k] += term * speed * basis[0, k]
     slopes[node] += own_slope
     return total
 
@@ -148,20 +158,21 @@ def _tail(panel: Floats) -> float:
 
 
 @kernel
-def _collocate(panel: Floats, density: Floats, sources: Floats, start: _Start) -> bool:
+def _collocate(panel: Floats, density: Floats, sources: Floats, used: int, start: _Start) -> bool:
     """Newton's method on the logarithm of both sides, from the values in `panel`. False if it fails."""
     jacobian, step = np.empty((_DEGREE, _DEGREE)), np.empty(_DEGREE)
-    slopes, basis = np.empty(_DEGREE + 1), np.empty(_DEGREE + 1)
+    slopes, basis = np.empty(_DEGREE + 1), np.empty((1, _DEGREE + 1))
     scale = _scale(panel)
     for _ in range(_MAX_NEWTON_STEPS):
         for i in range(_DEGREE):
-            elapsed = panel[_ORIGIN] - start.time + (panel[_LOW] + (panel[_HIGH] - panel[_LOW]) * _NODES[i + 1]) ** 2
-            free, free_slope = diffused(start.survivors, start.barrier - panel[_VALUES + i + 1], elapsed)
-            total = _right_side(panel, i + 1, density, sources, slopes, basis)
+            b, since = panel[_VALUES + i + 1], (panel[_LOW] + (panel[_HIGH] - panel[_LOW]) * _NODES[i + 1]) ** 2
+            free, free_slope = diffused(start.survivors, start.barrier - b, panel[_ORIGIN] - start.time + since)
+            earlier, earlier_slope = _from_history(sources, used, b, since)
+            total = earlier + _from_panel(panel, i + 1, density, slopes, basis)
             step[i] = math.log(free / total)
             for k in range(_DEGREE):
                 jacobian[i, k] = slopes[k + 1] / total
-            jacobian[i, i] += free_slope / free
+            jacobian[i, i] += earlier_slope / total + free_slope / free
         solve_in_place(jacobian, step)
         size = 0.0
         for k in range(_DEGREE):
@@ -204,9 +215,8 @@ def _restart(start: _Start, panels: Floats, densities: Floats, now: float, sourc
     for element in survivors:
         for k in range(2, len(element)):
             x = element[k]
-            free, gone = diffused(start.survivors, start.barrier - b + x, now - start.time)[0], 0.0
-            for ago, then, mass in sources[:used]:
-                gone += mass * math.exp(-0.5 * (b - x - then) ** 2 / max(ago, 1e-300)) / math.sqrt(max(ago, 1e-300))
+            free = diffused(start.survivors, start.barrier - b + x, now - start.time)[0]
+            gone = _from_history(sources, used, b - x, 0.0)[0]
             element[k] = math.log(max(free - gone, 1e-9 * free, 1e-200) / (x * math.sqrt(2 * math.pi)))
     return _Start(now, b, survivors)
 
@@ -217,8 +227,8 @@ def _solve(hazards: Floats, horizon: float) -> Floats:
 
     They end sooner if the name is doomed, or if the work allowed runs out.
     """
-    panels, densities = np.zeros((_MAX_PANELS, _VALUES + _DEGREE + 1)), np.empty((_MAX_PANELS, 2))
-    sources = np.empty(((_MAX_PANELS + 2 * _MAX_GRADES) * len(_GAUSS_POINTS), 3))
+    panels, densities = np.empty((_MAX_PANELS, _VALUES + _DEGREE + 1)), np.empty((_MAX_PANELS, 2))
+    sources = np.empty((3, (_MAX_PANELS + 2 * _MAX_GRADES) * _GAUSS))
     start = _Start(0.0, 0.0, np.empty((0, 0)))
     first, count, tries, highest = 0, 0, 0, 0.0
     for segment in range(hazards.shape[1]):
@@ -239,12 +249,12 @@ def _solve(hazards: Floats, horizon: float) -> Floats:
             panel, density = panels[count], densities[count]
             panel[_ORIGIN], panel[_LOW], panel[_HIGH] = origin, low, high
             density[0], density[1] = rate * math.exp(-integral), rate
-            _guess(panel, panels[count - 1, -1], slope, rate)
+            _guess(panel, panels[count - 1, -1] if count else 0.0, slope, rate)
             used = _history(
                 panels[first:count], densities[first:count], origin, low + (high - low) * _NODES[1], sources
             )
             excess = 1e4
-            if _collocate(panel, density, sources[:used], start):
+            if _collocate(panel, density, sources, used, start):
                 mass = density[0] * math.exp(-rate * low * low) * (high * high - low * low)
                 excess = _tail(panel) / _scale(panel) * max(mass / _TOLERANCE, 3000.0) if count else 0.0
             width = (high - low) * min(max(0.9 * (excess + 1e-9) ** (-1 / _DEGREE), 0.25), _MOST_GROWTH)

@@ -19,7 +19,7 @@ from app.engine.names.diffusion import Diffusion
 from app.engine.names.pair import Law
 from app.engine.names.scaled import scaled_barrier
 from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import inlined_kernel, kernel
+from app.engine.numerics.compiled import in_place_kernel, inlined_kernel, kernel
 from app.engine.numerics.elements import ORDER
 from app.engine.numerics.lanes import WIDTH, load, padded, plus, store, zeros
 from app.engine.numerics.steps import Steps
@@ -36,6 +36,8 @@ _SLOPES = (np.vander(_WITH_END[:3], 4, increasing=True)[:, :3] * (1, 2, 3)) @ np
 _FROM_END = -_SLOPES.sum(axis=1)
 _AFTER_KNOT = 0.003
 _SIZE = STAGES * (ORDER + 1)
+# In a block: the first unknown of the node that it shares with the next, and where its last eight columns start.
+_OWN, _LAST = _SIZE - STAGES, 2 * WIDTH
 
 
 def layers(steps: Steps, law: Law, contract: Contract, count: int) -> Floats:
@@ -103,47 +105,73 @@ def _assemble(settling: Floats, advection: Floats, log_pace: Floats, advance: Fl
 
 
 @inlined_kernel
-def _eliminate(block: Floats, count: int) -> None:
-    """Gaussian elimination of the first `count` unknowns, which needs no pivoting here."""
-    for k in range(count):
-        pivot, first = -1 / block[k, k], k // WIDTH * WIDTH
-        for i in range(k + 1, _SIZE):
-            factor = block[i, k] * pivot
-            for j in range(first, _SIZE, WIDTH):
-                store(block, i, j, plus(load(block, i, j), factor, load(block, k, j)))
+def _eliminate(block: Floats, start: int, stop: int) -> None:
+    """Gauss-Jordan elimination of some unknowns in the same eight columns, which needs no pivoting here."""
+    for k in range(start, stop):
+        scale = 1 / block[k, k]
+        left = plus(zeros(), scale, load(block, k, 0))
+        middle = plus(zeros(), scale, load(block, k, WIDTH))
+        right = plus(zeros(), scale, load(block, k, _LAST))
+        for i in range(_SIZE):
+            factor = -block[i, k]
+            if start < WIDTH:
+                store(block, i, 0, plus(load(block, i, 0), factor, left))
+            if start < _LAST:
+                store(block, i, WIDTH, plus(load(block, i, WIDTH), factor, middle))
+            store(block, i, _LAST, plus(load(block, i, _LAST), factor, right))
+        store(block, k, WIDTH, middle)
+        store(block, k, _LAST, right)
+        store(block, k, 0, left)
+
+
+@in_place_kernel
+def _step_back(
+    matrices: tuple[Floats, Floats],
+    log_pace: Floats,
+    advance: Floats,
+    at_barrier: Floats,
+    blocks: Floats,
+    values: Floats,
+) -> None:
+    """Find the first three rows of `values` from the fourth.
+
+    Each element's block has the two right sides as extra columns. Blocks overlap in one node.
+    """
+    for e in range(len(blocks)):
+        block = blocks[e]
+        _assemble(matrices[0], matrices[1], log_pace, advance, e, block)
+        for leg in range(2):
+            for i in range(STAGES):
+                for j in range(STAGES if not e else 0):
+                    block[i, _SIZE + leg] -= _SLOPES[i, j] * at_barrier[j, leg]
+                for p in range(1, ORDER + 1):
+                    block[STAGES * p + i, _SIZE + leg] = _FROM_END[i] * values[STAGES, leg, ORDER * e + p]
+        for i in range(STAGES if e else 0):
+            for j in range(STAGES + 2):
+                block[i, j if j < STAGES else _OWN + j] += blocks[e - 1, _OWN + i, _OWN + j]
+        _eliminate(block, 0, WIDTH)
+        _eliminate(block, WIDTH, _LAST)
+        _eliminate(block, _LAST, _SIZE if e == len(blocks) - 1 else _OWN)
+    for leg in range(2):
+        for i in range(STAGES):
+            values[i, leg, ORDER * len(blocks)] = blocks[-1, _OWN + i, _SIZE + leg]
+    for e in range(len(blocks) - 1, -1, -1):
+        for leg in range(2):
+            shared = values[:STAGES, leg, ORDER * (e + 1)]
+            for p in range(ORDER):
+                for i in range(STAGES):
+                    found = blocks[e, STAGES * p + i, _SIZE + leg]
+                    for j in range(STAGES):
+                        found -= blocks[e, STAGES * p + i, _OWN + j] * shared[j]
+                    values[i, leg, ORDER * e + p] = found
 
 
 @kernel
 def _march_back(settling: Floats, advection: Floats, log_pace: Floats, advance: Floats, at_barrier: Floats) -> Floats:
-    """Each element's block has the two right sides as extra columns. Blocks overlap in one node."""
-    elements, own = len(settling) // WIDTH, _SIZE - STAGES
+    elements = len(settling) // WIDTH
     values = np.zeros((STAGES * len(log_pace) + 1, 2, ORDER * elements + 1))
     blocks = padded(elements, _SIZE, _SIZE + 2)
     for step in range(len(log_pace) - 1, -1, -1):
         first = STAGES * step
-        for e in range(elements):
-            block = blocks[e]
-            _assemble(settling, advection, log_pace[step], advance[step], e, block)
-            for leg in range(2):
-                for i in range(STAGES):
-                    for j in range(STAGES if not e else 0):
-                        block[i, _SIZE + leg] -= _SLOPES[i, j] * at_barrier[first + j, leg]
-                    for p in range(1, ORDER + 1):
-                        block[STAGES * p + i, _SIZE + leg] = _FROM_END[i] * values[first + STAGES, leg, ORDER * e + p]
-            for i in range(STAGES if e else 0):
-                for j in range(STAGES + 2):
-                    block[i, j if j < STAGES else own + j] += blocks[e - 1, own + i, own + j]
-            _eliminate(block, _SIZE if e == elements - 1 else own)
-        for e in range(elements - 1, -1, -1):
-            # Each unknown, once found, leaves the equations above it. So no sum has to wait for its last term.
-            block = blocks[e]
-            for j in range(_SIZE - 1, -1, -1):
-                row, node = first + j % STAGES, ORDER * e + j // STAGES
-                if j < own or e == elements - 1:
-                    pivot = 1 / block[j, j]
-                    values[row, 0, node], values[row, 1, node] = block[j, _SIZE] * pivot, block[j, _SIZE + 1] * pivot
-                protection, premium = values[row, 0, node], values[row, 1, node]
-                for i in range(j):
-                    block[i, _SIZE] -= block[i, j] * protection
-                    block[i, _SIZE + 1] -= block[i, j] * premium
+        _step_back((settling, advection), log_pace[step], advance[step], at_barrier[first:], blocks, values[first:])
     return values[:-1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
-from app.engine.numerics.compiled import kernel, summing_kernel
+from app.engine.numerics.compiled import inlined_kernel, kernel, summing_kernel
 
 
 @kernel
@@ -32,6 +32,26 @@ def solve_in_place(matrix: Floats, vector: Floats) -> None:
 def barycentric_weights(nodes: Floats) -> Floats:
     weights: Floats = 1 / (nodes[:, None] - nodes + np.eye(len(nodes))).prod(axis=1)
     return weights
+
+
+@inlined_kernel
+def polynomial(nodes: Floats, barycentric: Floats, values: Floats, first: int, x: float) -> float:
+    """At x, the one through `values` from index `first` on: Lagrange's form, nested so that it needs no division."""
+    total, before = 0.0, x - nodes[0]
+    for k in range(1, len(nodes)):
+        total = total * (x - nodes[k]) + barycentric[k] * (values[first + k] - values[first]) * before
+        before *= x - nodes[k]
+    return float(values[first] + total)
+
+
+@inlined_kernel
+def product_basis(nodes: Floats, barycentric: Floats, x: float, basis: Floats, slot: int) -> None:
+    """Set basis[slot] to each node's Lagrange polynomial at x, with no division. It is for a few nodes."""
+    before = after = 1.0
+    for k in range(len(nodes)):
+        basis[slot, k], before = barycentric[k] * before, before * (x - nodes[k])
+    for k in range(len(nodes) - 1, -1, -1):
+        basis[slot, k], after = basis[slot, k] * after, after * (x - nodes[k])
 
 
 @summing_kernel

@@ -10,14 +10,14 @@ import numpy as np
 
 from app.engine.numerics.arrays import Floats
 from app.engine.numerics.compiled import inlined_kernel, kernel
-from app.engine.numerics.dense import barycentric_weights
+from app.engine.numerics.dense import barycentric_weights, polynomial, product_basis
 from app.engine.numerics.lanes import WIDTH, Lanes, entry, load, plus, seven_rows, store, zeros
 from app.engine.numerics.lobatto import lobatto
 
 ORDER = 6
 NODES, WEIGHTS = lobatto(ORDER + 1).nodes, lobatto(ORDER + 1).weights.copy()
 BARYCENTRIC = barycentric_weights(NODES)
-_UNITS = np.eye(WIDTH)
+UNITS = np.eye(WIDTH)
 
 
 class Elements(NamedTuple):
@@ -35,15 +35,7 @@ class Elements(NamedTuple):
 
     def mass_beyond(self, masses: Floats, points: Floats) -> Floats:
         """The integral of the density that these masses stand for, from each point on."""
-        density = (masses / self.weights)[ORDER * np.arange(len(self.cuts) - 1)[:, None] + np.arange(ORDER + 1)]
-        whole = density @ WEIGHTS * np.diff(self.cuts)
-        element = self.cuts[1:-1].searchsorted(points, side="right")
-        lengths = np.maximum(self.cuts[element + 1] - points, 0)
-        rest = interpolated(
-            self.cuts, (masses / self.weights)[None], (points[:, None] + lengths[:, None] * NODES).ravel()
-        )
-        beyond: Floats = (whole.sum() - whole.cumsum())[element] + rest.reshape(-1, ORDER + 1) @ WEIGHTS * lengths
-        return beyond
+        return _mass_beyond(self.cuts, masses / self.weights, points)
 
 
 def derivative() -> Floats:
@@ -73,6 +65,17 @@ def multiply(blocks: Floats, x: Floats, kept: float, out: Floats) -> None:
                 store(out, ORDER * e + i, k, shared)
 
 
+@inlined_kernel
+def _exchange(blocks: Floats, top: int, k: int) -> None:
+    pivot = 1 / blocks[top + k, k]
+    # A row takes its own k-th entry times this, so 1 less in that place cancels the entry.
+    unit = load(UNITS, k, 0)
+    row = plus(plus(zeros(), pivot, unit), -pivot, load(blocks, top + k, 0))
+    for i in range(ORDER + 1):
+        store(blocks, top + i, 0, plus(load(blocks, top + i, 0), entry(blocks, top + i, k), row))
+    store(blocks, top + k, 0, plus(row, 1.0, unit))
+
+
 @kernel
 def invert(blocks: Floats) -> None:
     """Prepare the blocks for `solve`, in place, by Gauss-Jordan exchanges with no pivoting.
@@ -80,17 +83,15 @@ def invert(blocks: Floats) -> None:
     Going from the last element to the first, each block's nodes but the first are found from that one and the
     right side: rows 1 and on hold those weights. Row 0 gathers what they pass on to the first node's equation.
     """
+    # The inner nodes come first, since there no element has to wait for another.
+    for k in range(1, ORDER):
+        for top in range(0, len(blocks), WIDTH):
+            _exchange(blocks, top, k)
     for top in range(len(blocks) - WIDTH, -1, -WIDTH):
-        for k in range(ORDER, 0 if top else -1, -1):
-            pivot = 1 / blocks[top + k, k]
-            # A row takes its own k-th entry times this, so 1 less in that place cancels the entry.
-            unit = load(_UNITS, k, 0)
-            row = plus(plus(zeros(), pivot, unit), -pivot, load(blocks, top + k, 0))
-            for i in range(ORDER + 1):
-                store(blocks, top + i, 0, plus(load(blocks, top + i, 0), blocks[top + i, k], row))
-            store(blocks, top + k, 0, plus(row, 1.0, unit))
+        _exchange(blocks, top, ORDER)
         if top:
             blocks[top - WIDTH + ORDER, ORDER] += blocks[top, 0]
+    _exchange(blocks, 0, 0)
 
 
 @kernel
@@ -118,23 +119,37 @@ def stacked(blocks: Floats) -> Floats:
 @inlined_kernel
 def fill_basis(x: float, basis: Floats, slot: int) -> None:
     """Set basis[slot] to each node's polynomial at x, on [0, 1]."""
-    before = after = 1.0
-    for k in range(ORDER + 1):
-        basis[slot, k], before = BARYCENTRIC[k] * before, before * (x - NODES[k])
-    for k in range(ORDER, -1, -1):
-        basis[slot, k], after = basis[slot, k] * after, after * (x - NODES[k])
+    product_basis(NODES, BARYCENTRIC, x, basis, slot)
 
 
 @kernel
 def interpolated(cuts: Floats, values: Floats, points: Floats) -> Floats:
     """Each row of nodal values, at these points. Outside the mesh, its end's value."""
-    found, basis = np.zeros((len(values), len(points))), np.empty((1, ORDER + 1))
+    found = np.empty((len(values), len(points)))
     for j in range(len(points)):
         point, e = min(max(points[j], cuts[0]), cuts[-1]), 0
         while cuts[e + 1] < point:
             e += 1
-        fill_basis((point - cuts[e]) / (cuts[e + 1] - cuts[e]), basis, 0)
+        x = (point - cuts[e]) / (cuts[e + 1] - cuts[e])
         for row in range(len(values)):
-            for k in range(ORDER + 1):
-                found[row, j] += basis[0, k] * values[row, ORDER * e + k]
+            found[row, j] = polynomial(NODES, BARYCENTRIC, values[row], ORDER * e, x)
     return found
+
+
+@kernel
+def _mass_beyond(cuts: Floats, density: Floats, points: Floats) -> Floats:
+    """A polynomial's integral over the rest of its element is the same rule, laid over that part."""
+    after, beyond = np.zeros(len(cuts)), np.empty(len(points))
+    for e in range(len(cuts) - 2, -1, -1):
+        after[e] = after[e + 1]
+        for k in range(ORDER + 1):
+            after[e] += (cuts[e + 1] - cuts[e]) * WEIGHTS[k] * density[ORDER * e + k]
+    for j in range(len(points)):
+        point, e = min(max(points[j], cuts[0]), cuts[-1]), 0
+        while cuts[e + 1] < point:
+            e += 1
+        start, mean = (point - cuts[e]) / (cuts[e + 1] - cuts[e]), 0.0
+        for k in range(ORDER + 1):
+            mean += WEIGHTS[k] * polynomial(NODES, BARYCENTRIC, density, ORDER * e, start + (1 - start) * NODES[k])
+        beyond[j] = after[e + 1] + (cuts[e + 1] - point) * mean
+    return beyond
