@@ -7,8 +7,8 @@ from app.engine.errors import InputError
 from app.engine.market.quotes import Quote
 from app.engine.market.rates import Curve, Market
 from app.engine.names.forms import CurveName, Firm, HazardPoint, Quoted, Reduced, SurvivalPoint
-from app.engine.names.resolution import calibrate
 from app.engine.products.basket import price_basket, price_basket_many
+from app.engine.products.calibration import calibrate
 from app.engine.products.cds import price_cds, price_cds_many
 from app.engine.products.deals import Basket, Cds, Trade
 from app.engine.products.exposure import cds_exposure

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from app.engine.errors import InputError, Path, inside
-from app.engine.market import units
 from app.engine.market.contracts import Contract
 from app.engine.market.rates import Market
 from app.engine.names import curve_fit, fit_notices, line_fit
@@ -12,7 +11,7 @@ from app.engine.names.curve_law import CurveLaw
 from app.engine.names.forms import CurveName, Firm, Name, Quoted, Reduced
 from app.engine.names.line_law import Line
 from app.engine.names.pair import Law
-from app.engine.names.results import Calibration, PricedCurve, PricedName
+from app.engine.names.results import PricedCurve, PricedName
 from app.engine.notices import Notices
 
 
@@ -79,17 +78,3 @@ def about_off_curve(
     except InputError as error:
         return fit_notices.about_no_curve(path, error)
     return fit_notices.about_off_curve(path, value(law), value(CurveLaw(curve)), abs(signed_notional))
-
-
-def calibrate(name: Quoted | CurveName, market: Market, *, anchor_tenor: str | None = None) -> Calibration:
-    """Fit one name. A Quoted's anchor is the quote of `anchor_tenor`, or else the one nearest 5Y."""
-    path, warnings = ("name",), units.about_roll(market, has_tenors(name))
-    if isinstance(name, CurveName):
-        _, priced, found = resolve_name(name, path, market, math.inf)
-        years = curve_fit.fit_curve(name, market).curve.times[-1]
-        warnings += units.about_rates(market.curve, years) + found
-        return Calibration(None, None, None, priced.fit, warnings, priced.credit_curve)
-    anchor = line_fit.anchor_quote(name, path, market, anchor_tenor)
-    _, priced, found = resolve_name(name, path, market, anchor.years, anchor.position)
-    warnings += units.about_rates(market.curve, anchor.years) + found
-    return Calibration(priced.distance_to_default, priced.drift, anchor.tenor, priced.fit, warnings)

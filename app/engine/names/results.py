@@ -76,3 +76,7 @@ class Calibration:
     """Things to look at; empty if there are none."""
     credit_curve: tuple[HazardNode, ...] | None = None
     """For a curve name: its survival curve, in time order."""
+    spread_volatility: float | None = None
+    """For a curve name: how much the model moves its spread in a year, a decimal. It is Black's volatility for an
+    at-the-money option that expires in three months and is void on default, on the continuous contract that ends in
+    five years. It is left out if default is so rare, or so sure, that it cannot be found to within 0.005."""
