@@ -22,8 +22,8 @@ def test_the_example_gives_the_same_results_here_as_on_the_route(server, tmp_pat
     assert (status, errors) == (0, "")
     book = json.loads((tmp_path / "results.json").read_text())
     assert book == priced(server, example, options={"date": ""})
-    assert not any(row["warnings"] for row in book["trades"] + book["netting_sets"])
-    assert output.startswith("Trades: 12 rows in trades.csv (UTF-8, commas)\n")
+    assert not any(row["warnings"] for row in (book, *book["trades"], *book["netting_sets"], *book["scenarios"]))
+    assert output.startswith("Trades: 14 rows in trades.csv (UTF-8, commas)\n")
     (total,) = (line.split() for line in output.splitlines() if line.startswith("Total"))
     assert total[4] == f"{sum(found['cva'] for found in book['netting_sets']):,.0f}"
     for path in example:
