@@ -49,7 +49,7 @@ def _run(terminal: Terminal, paths: Sequence[str], flags: Mapping[str, Any], wor
     terminal.show_reading(book)
 
     plan = make_plan(book)
-    lanes = min(workers, len(plan.chunks))
+    lanes = min(workers, plan.lanes)
     with terminal.progress() as progress:
         answers = asyncio.run(_price(book, plan, service or local(lanes), lanes, progress)) if lanes else {}
     results = assemble(book, answers, engine_version=", ".join(sorted(service.versions)) if service else __version__)

@@ -6,13 +6,14 @@ from app.books.pricing.requests import Requests
 from app.books.pricing.scenario_rows import scenario_rows, scenario_total
 from app.books.pricing.sending import Answers
 from app.books.pricing.set_rows import set_row
+from app.books.pricing.spreads import with_proxies
 from app.books.pricing.trade_rows import add_risk, trade_row
 from app.books.results import BookLeftOut, BookResults
 
 
 def assemble(book: Book, answers: Answers, *, engine_version: str) -> BookResults:
     """`answers` leave nothing for `make_plan` to ask."""
-    requests = Requests(book)
+    requests = with_proxies(Requests(book), answers)
     trades = [trade_row(requests, trade, answers) for trade in book.trades]
     sets = [set_row(requests, found, answers, trades) for found in book.netting_sets]
     results = BookResults(

@@ -62,6 +62,9 @@ class SetNames:
 
     def obstacle(self) -> str | None:
         """Why they cannot be sent."""
+        error = next((curve.error for curve in self.curves if curve.error), None)
+        if error or self.counterparty.defaulted:
+            return error
         for count, most, noun in ((self.size, MAX_NAMES, "names"), (self._count, MAX_TRADES, "trades")):
             if count > most:
                 return (

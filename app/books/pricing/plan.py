@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from app.books.model import Book, NettingSet, Trade
-from app.books.pricing import scenarios
+from app.books.pricing import scenarios, spreads
 from app.books.pricing.replies import Request
 from app.books.pricing.requests import SET_RISK, Requests
 from app.books.pricing.sending import Answers, Call, Plan
@@ -30,11 +30,24 @@ def make_plan(book: Book, answers: Answers | None = None) -> Plan:
     heavy = sorted((call for call in calls.values() if call.weight >= _HEAVY), key=lambda call: -call.weight)
     light = [call for call in calls.values() if call.weight < _HEAVY]
     batches = [light[start : start + _CALLS_PER_CHUNK] for start in range(0, len(light), _CALLS_PER_CHUNK)]
-    return Plan([*([call] for call in heavy), *batches])
+    chunks = [*([call] for call in heavy), *batches]
+    to_come = len(book.netting_sets) * (1 + len(book.scenarios)) + len(book.trades) // _CALLS_PER_CHUNK
+    return Plan(chunks, max(len(chunks), to_come) if chunks else 0)
 
 
 def _needed(book: Book, answers: Answers) -> Iterator[Request]:
-    requests, good = Requests(book), set()
+    upfronts = spreads.proxy_requests(Requests(book))
+    yield from upfronts
+    if _are_answered(upfronts, answers):
+        yield from _for_book(spreads.with_proxies(Requests(book), answers), answers)
+
+
+def _are_answered(requests: Sequence[Request], answers: Answers) -> bool:
+    return all(request.call.key() in answers for request in requests)
+
+
+def _for_book(requests: Requests, answers: Answers) -> Iterator[Request]:
+    book, good = requests.book, set()
     for index, trade in sorted(enumerate(book.trades), key=lambda row: (row[1].reference, row[1].counterparty)):
         if trade_obstacle(requests, trade):
             continue
@@ -53,18 +66,19 @@ def _needed(book: Book, answers: Answers) -> Iterator[Request]:
         yield from _for_figures(requests, found, trades)
         if len(trades) < len(found.members):
             continue
-        whole.append((found, trades))
+        whole.append(found)
         if not requests.is_defaulted(trades[0]):
             yield requests.for_set(found, trades)
             yield from [requests.for_set(found, trades, SET_RISK)] if book.options.risk else []
 
     for scenario in (scenario for scenario in book.scenarios if not scenario.error):
-        upfronts = scenarios.upfront_requests(requests, scenario)
+        upfronts = spreads.upfront_requests(requests, scenarios.moving_curves(book, scenario))
         yield from upfronts
-        if all(request.call.key() in answers for request in upfronts):
+        if _are_answered(upfronts, answers):
             moved = Requests(scenarios.moved_book(requests, scenario, answers))
-            for found, _ in whole:
-                yield from _for_figures(moved, found, [moved.book.trades[index] for index in found.members])
+            for found in whole:
+                trades = [moved.book.trades[index] for index in found.members]
+                yield from [] if set_obstacle(moved, found, trades) else _for_figures(moved, found, trades)
 
 
 def _for_figures(requests: Requests, found: NettingSet, trades: Sequence[Trade]) -> list[Request]:

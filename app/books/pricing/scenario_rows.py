@@ -9,7 +9,7 @@ from app.books.pricing.names import with_counterparty
 from app.books.pricing.requests import Requests
 from app.books.pricing.scenarios import moved_book
 from app.books.pricing.sending import Answers
-from app.books.pricing.set_rows import set_figures
+from app.books.pricing.set_rows import set_figures, set_obstacle
 from app.books.results import BookSet
 from app.books.risk_results import BookScenario, BookScenarioTotal
 
@@ -38,7 +38,7 @@ def scenario_rows(
 
 def _fill(row: BookScenario, moved: Requests, found: NettingSet, answers: Answers, base: BookSet) -> None:
     trades = [moved.book.trades[index] for index in found.members]
-    row.error = next((curve.error for curve in moved.names(trades).curves if curve.error), None)
+    row.error = set_obstacle(moved, found, trades)
     if row.error:
         return
     figures = set_figures(moved, found, trades, answers)

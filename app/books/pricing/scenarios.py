@@ -5,24 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from app.books.model import Book, Curve, Json, Market, Move, Point, Scenario
-from app.books.pricing.replies import Request
+from app.books.model import Book, Curve, Json, Market, Move, Scenario
 from app.books.pricing.requests import Requests
 from app.books.pricing.sending import Answers
+from app.books.pricing.spreads import moved_curve, with_curves
 from app.books.values.dates import years_to
 
-_UPFRONT = ("points_upfront", "price")
+_NO_MOVE = (1, 0)
 
 
-def upfront_requests(requests: Requests, scenario: Scenario) -> list[Request]:
-    """An upfront moves with the quoted spread that it stands for, which has to be asked for first."""
-    return [
-        requests.for_quoted_spread(curve, point)
-        for curve in requests.book.curves.values()
-        if _spread_move(curve, scenario.moves) != (1, 0)
-        for point in curve.points
-        if _is_upfront(point)
-    ]
+def moving_curves(book: Book, scenario: Scenario) -> list[Curve]:
+    return [curve for curve in book.curves.values() if _spread_move(curve, scenario.moves) != _NO_MOVE]
 
 
 def moved_book(requests: Requests, scenario: Scenario, answers: Answers) -> Book:
@@ -37,13 +30,14 @@ def moved_book(requests: Requests, scenario: Scenario, answers: Answers) -> Book
         correlation=_plus(level, shift),
         sector_correlation=_plus(book.options.sector_correlation, shift),
     )
-    curves = {label: _moved_curve(requests, curve, moves, answers) for label, curve in book.curves.items()}
+    moved = {
+        curve.name: moved_curve(requests, curve, *_spread_move(curve, moves), answers)
+        for curve in moving_curves(book, scenario)
+    }
     return replace(
-        book,
+        with_curves(book, book.curves | moved),
         options=options,
         trades=[replace(t, correlation=_plus(t.correlation, shift)) for t in book.trades] if shift else book.trades,
-        curves=curves,
-        own=book.own and curves[book.own.name],
         markets={code: _moved_market(market, rate_shift, book.valuation_date) for code, market in book.markets.items()},
     )
 
@@ -51,10 +45,6 @@ def moved_book(requests: Requests, scenario: Scenario, answers: Answers) -> Book
 def _plus(value: float | None, change: float) -> float | None:
     """Rounded, so that 0.4 + 0.2 is the 0.6 that one would type."""
     return round(value + change, 12) if value is not None and change else value
-
-
-def _is_upfront(point: Point) -> bool:
-    return any(field in point.values for field in _UPFRONT)
 
 
 def _spread_move(curve: Curve, moves: Sequence[Move]) -> tuple[float, float]:
@@ -69,23 +59,6 @@ def _spread_move(curve: Curve, moves: Sequence[Move]) -> tuple[float, float]:
             factor *= move.spread_factor
             added.append(move.spread_bp * (curve.proxy.multiple if curve.proxy and through_source else 1))
     return factor, math.fsum(added)
-
-
-def _moved_curve(requests: Requests, curve: Curve, moves: Sequence[Move], answers: Answers) -> Curve:
-    factor, added = _spread_move(curve, moves)
-    if (factor, added) == (1, 0):
-        return curve
-    points = []
-    for point in curve.points:
-        values = {field: value for field, value in point.values.items() if field not in _UPFRONT}
-        if _is_upfront(point):
-            result, error, _ = requests.for_quoted_spread(curve, point).reply(answers)
-            if error:
-                return replace(curve, error=error)
-            values["quoted_spread_bp"] = result["fit"][0]["model_spread_bp"]
-        field = "quoted_spread_bp" if "quoted_spread_bp" in values else "spread_bp"
-        points.append(point._replace(values=values | {field: round(values[field] * factor + added, 10)}))
-    return replace(curve, points=points)
 
 
 def _moved_market(market: Market, shift: float, today: date) -> Market:

@@ -39,6 +39,8 @@ Answers = dict[bytes, Answer]
 class Plan:
     #: Each goes out as one batch.
     chunks: list[list[Call]]
+    #: How many workers it can keep busy, counting the calls that must wait for its answers.
+    lanes: int
 
     @property
     def weight(self) -> int:

@@ -25,7 +25,7 @@ class Figures(NamedTuple):
 
 def set_obstacle(requests: Requests, found: NettingSet, trades: Sequence[Trade]) -> str | None:
     """Why these good trades of a set cannot be sent together."""
-    return found.error or (None if requests.is_defaulted(trades[0]) else requests.names(trades).obstacle())
+    return found.error or requests.names(trades).obstacle()
 
 
 def set_figures(requests: Requests, found: NettingSet, trades: Sequence[Trade], answers: Answers) -> Figures:

@@ -13,10 +13,8 @@ _NO_CHANGE = {"price": 0.0, "cva": 0.0}
 
 def trade_obstacle(requests: Requests, trade: Trade) -> str | None:
     """Why it cannot be sent."""
-    if trade.error or priced_as(requests.book, trade) != "index" or requests.is_defaulted(trade):
-        return trade.error
-    obstacle = SetNames(requests.book, [trade], None).obstacle()
-    return obstacle and f"{trade.place}: {obstacle}"
+    obstacle = None if trade.error else SetNames(requests.book, [trade], None).obstacle()
+    return f"{trade.place}: {obstacle}" if obstacle else trade.error
 
 
 def trade_row(requests: Requests, trade: Trade, answers: Answers) -> BookTrade:

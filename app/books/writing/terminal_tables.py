@@ -1,19 +1,18 @@
 """The short tables that a terminal shows: CVA by counterparty, the largest hedges, and the scenarios."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.books.pricing.hedges import by_name
 from app.books.pricing.totals import add_up
 from app.books.results import BookResults, BookTotal
-from app.books.risk_results import BookHedge, BookNameHedge
+from app.books.risk_results import BookNameHedge
+from app.books.writing.columns import hedges_by_counterparty
 
 _MOST_COUNTERPARTIES, _MOST_SCENARIOS = 40, 20
 _MOST_HEDGED_COUNTERPARTIES, _MOST_HEDGES_EACH, _MOST_HEDGED_NAMES = 6, 3, 8
 _TOTALS = {
     "risk_free": "Risk-free",
-    "standalone_cva": "CVA alone",
+    "standalone_cva": "Standalone",
     "cva": "CVA",
     "standard_error": "Std err",
     "dva": "DVA",
@@ -65,7 +64,7 @@ class Listings:
         if others := ranked[_MOST_COUNTERPARTIES:]:
             rows.append(row(add_up(f"{len(others):,} more", others)))
         rows += [row(results.total, "bold")] if len(ranked) != 1 else []
-        notes = ["CVA is after netting and collateral; CVA alone is the sum of the trades' own."]
+        notes = ["CVA is after netting and collateral; Standalone is the sum of the trades' own."]
         if results.total.partial_cva is not None:
             notes.append("* Without the missing trades. The whole CVA may be larger or smaller.")
         return Listing(
@@ -73,12 +72,7 @@ class Listings:
         )
 
     def hedges_by_counterparty(self) -> Listing:
-        grouped: dict[str, list[BookHedge]] = defaultdict(list)
-        for hedge in self._results.hedges:
-            grouped[hedge.counterparty].append(hedge)
-        ranked = sorted(
-            ((party, by_name(held)) for party, held in grouped.items()), key=lambda x: -abs(x[1][0].cva_cs01)
-        )
+        ranked = hedges_by_counterparty(self._results.hedges)
         rows = [
             Row(("" if count else party, curve.name, *self._hedge(curve, hedges)))
             for party, hedges in ranked[:_MOST_HEDGED_COUNTERPARTIES]
@@ -120,13 +114,15 @@ class Listings:
                     Row((total.scenario, "incomplete", f"{total.missing_sets:,} {sets} missing", change, ""), "red")
                 )
             else:
-                share = f"{(total.cva_change or 0) / today.cva:+z,.0%}" if today.cva else ""
+                share = f"{(total.cva_change or 0) / today.cva:+z,.1%}" if today.cva else ""
                 figures = self._money(total.risk_free), self._money(total.cva), self._money(total.cva_change, "+")
                 rows.append(Row((total.scenario, *figures, share)))
         notes = ["* Without the missing netting sets."] * any(each.partial_cva_change is not None for each in totals)
         if len(totals) > _MOST_SCENARIOS:
             notes.append(f"There are {len(totals) - _MOST_SCENARIOS:,} more, which --out lists.")
-        return Listing(f"Scenarios{self._currency}", ("Scenario", "Risk-free", "CVA", "CVA change", ""), rows, notes)
+        return Listing(
+            f"Scenarios{self._currency}", ("Scenario", "Risk-free", "CVA", "CVA change", "In %"), rows, notes
+        )
 
 
 def _curves(hedges: Sequence[BookNameHedge]) -> list[BookNameHedge]:
