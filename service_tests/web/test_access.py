@@ -62,7 +62,7 @@ def test_the_explorer_behind_a_prefix_with_a_key(page, guarded):
 
     page.get_by_role("link", name="Book").click()
     page.get_by_role("button", name="Open the example").click()
-    expect(page.locator("#status")).to_have_text("Priced 12 trades")
+    expect(page.locator("#status")).to_have_text("Priced 14 trades")
 
 
 def try_it_out(page):

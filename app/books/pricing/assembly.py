@@ -1,7 +1,7 @@
 """A book and its answers, put together as its results."""
 
 from app.books.model import Book
-from app.books.pricing import hedges, totals
+from app.books.pricing import hedges, scenarios, totals
 from app.books.pricing.requests import Requests
 from app.books.pricing.scenario_rows import scenario_rows, scenario_total
 from app.books.pricing.sending import Answers
@@ -9,6 +9,7 @@ from app.books.pricing.set_rows import set_row
 from app.books.pricing.spreads import with_proxies
 from app.books.pricing.trade_rows import add_risk, trade_row
 from app.books.results import BookLeftOut, BookResults
+from app.books.risk_results import BookScenarioTotal
 
 
 def assemble(book: Book, answers: Answers, *, engine_version: str) -> BookResults:
@@ -30,13 +31,21 @@ def assemble(book: Book, answers: Answers, *, engine_version: str) -> BookResult
         left_out=[BookLeftOut(t.id, t.counterparty, t.reference, t.ended or "") for t in book.left_out],
         references=totals.by_reference(book, trades),
     )
-    for scenario in book.scenarios:
-        rows = scenario_rows(requests, scenario, answers, sets)
-        results.scenarios += rows
-        results.scenario_totals.append(scenario_total(scenario.name, rows))
+    _add_scenarios(requests, answers, results)
     if book.options.risk:
         _add_risk(requests, answers, results)
     return results
+
+
+def _add_scenarios(requests: Requests, answers: Answers, results: BookResults) -> None:
+    priced, sets = scenarios.within_limit(requests.book), results.netting_sets
+    for scenario in priced:
+        rows = scenario_rows(requests, scenario, answers, sets)
+        results.scenarios += rows
+        results.scenario_totals.append(scenario_total(scenario.name, rows))
+    for scenario in requests.book.scenarios[len(priced) :]:
+        error = f"{scenario.place}: netting sets times scenarios may be {scenarios.MAX_ROWS:,}; run it separately"
+        results.scenario_totals.append(BookScenarioTotal(scenario=scenario.name, error=error, missing_sets=len(sets)))
 
 
 def _add_risk(requests: Requests, answers: Answers, results: BookResults) -> None:
@@ -56,5 +65,5 @@ def nothing_priced(results: BookResults) -> bool:
 
 
 def anything_failed(results: BookResults) -> bool:
-    errors = (row.error for rows in (results.trades, results.netting_sets, results.scenarios) for row in rows)
+    errors = (row.error for rows in (results.trades, results.netting_sets, results.scenario_totals) for row in rows)
     return any(errors) or any(found.hedges_error for found in results.netting_sets)

@@ -18,8 +18,12 @@ def set_hedges(requests: Requests, found: NettingSet, answers: Answers, row: Boo
     """Of a set that has a CVA. Its row takes their warnings, or the reason why there are none."""
     trades = [requests.book.trades[index] for index in found.members]
     unused = None if requests.is_netted(found, trades) else "standard_error.cva"
-    risk, row.hedges_error, warnings = requests.for_set(found, trades, SET_RISK).reply(answers, unused=unused)
+    request = requests.for_set(found, trades, SET_RISK)
+    risk, row.hedges_error, warnings = request.reply(answers, unused=unused)
     row.warnings, in_book = distinct(row.warnings, warnings), requests.names(trades).in_book
+
+    def money(amount: float | None) -> float | None:
+        return amount and request.scale * amount
 
     def hedge(name: Json, change: Json, quote: str | None, jump: Json | None = None) -> BookHedge:
         return BookHedge(
@@ -27,12 +31,12 @@ def set_hedges(requests: Requests, found: NettingSet, answers: Answers, row: Boo
             netting_set=row.netting_set,
             name=in_book.get(name["label"]) or name["label"],
             quote=quote,
-            cs01=change["risk_free"],
-            cva_cs01=change["cva"],
-            dva_cs01=change["dva"],
-            standard_error=change["standard_error"]["cva"],
-            hedge_notional=change.get("hedge_notional"),
-            cva_jump_to_default=jump["cva"] if jump else None,
+            cs01=request.scale * change["risk_free"],
+            cva_cs01=request.scale * change["cva"],
+            dva_cs01=request.scale * change["dva"],
+            standard_error=request.scale * change["standard_error"]["cva"],
+            hedge_notional=money(change.get("hedge_notional")),
+            cva_jump_to_default=money(jump["cva"]) if jump else None,
             role=name["role"],
         )
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
+from itertools import takewhile
 
 from app.books.model import Json
 
@@ -22,7 +23,8 @@ def horizons(today: date, terms: Iterable[Json]) -> list[float]:
     lengths = [min(max(_years(today, each), 1 / 365), _LONGEST_YEARS) for each in terms]
     end = max(lengths)
     coupons = (date(today.year + quarter // 4, quarter % 4 * 3 + 3, 20) for quarter in range(4 * _LONGEST_YEARS + 8))
-    ends = [years for day in coupons if 0 < (years := (day - today).days / 365) < end] + [end]
+    ahead = ((day - today).days / 365 for day in coupons if day > today)
+    ends = [*takewhile(lambda years: years < end, ahead), end]
     middles = [(start + stop) / 2 for start, stop in zip([0.0, *ends], ends, strict=False)]
     kept = [years for count, years in enumerate(middles) if years < _DENSE_YEARS or count % 4 == 0]
     return sorted({*kept, end, *([min(lengths) / 2] if min(lengths) < middles[0] else [])})

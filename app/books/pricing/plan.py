@@ -71,7 +71,7 @@ def _for_book(requests: Requests, answers: Answers) -> Iterator[Request]:
             yield requests.for_set(found, trades)
             yield from [requests.for_set(found, trades, SET_RISK)] if book.options.risk else []
 
-    for scenario in (scenario for scenario in book.scenarios if not scenario.error):
+    for scenario in (scenario for scenario in scenarios.within_limit(book) if not scenario.error):
         upfronts = spreads.upfront_requests(requests, scenarios.moving_curves(book, scenario))
         yield from upfronts
         if _are_answered(upfronts, answers):

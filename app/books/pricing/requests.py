@@ -19,7 +19,7 @@ CALIBRATE = "/v1/calibrate"
 
 # Rough costs, beside one trade's price.
 _RISK_WEIGHT, _SET_WEIGHT = 8, 10
-# Sets of one are all asked on this notional, so that trades which differ only in size are simulated once.
+# A trade with nothing to net against is asked on this notional, so that all sizes of it are simulated once.
 _UNIT_NOTIONAL = 1e7
 # Past every maturity, so that no exposure profile is simulated.
 _NO_HORIZONS = (100,)
@@ -40,6 +40,10 @@ def live_notional(book: Book, trade: Trade) -> float:
 def priced_as(book: Book, trade: Trade) -> str:
     reference = book.curves[trade.reference]
     return "payment" if reference.defaulted else "index" if reference.index else "cds"
+
+
+def _unit(trade: Trade) -> Trade:
+    return replace(trade, id="alone", terms=trade.terms | {"notional": _UNIT_NOTIONAL})
 
 
 def _members(fields: Json) -> bytes:
@@ -74,13 +78,16 @@ class Requests:
         return self._cds(trade, CDS_RISK) if is_cds else self._set_of_one(trade, SET_RISK)
 
     def for_set(self, found: NettingSet, trades: Sequence[Trade], route: str = SET_PRICE) -> Request:
+        scale = 1.0
+        if not self.is_netted(found, trades):
+            scale, trades = trades[0].terms["notional"] / _UNIT_NOTIONAL, [_unit(trades[0])]
         names, today = self.names(trades), self.book.valuation_date
         terms = [trade.terms for trade in names.trades]
         terms += [{"maturity_date": self._payment(trade)["date"]} for trade in names.payments]
         fields: Json = {"horizons_years": horizons(today, terms)}
         if found.agreement and found.agreement.collateral:
             fields["collateral"] = found.agreement.collateral
-        return self._simulated(route, names, self.book.market(), fields, found.agreement)
+        return self._simulated(route, names, self.book.market(), fields, found.agreement)._replace(scale=scale)
 
     def for_quoted_spread(self, curve: Curve, point: Point) -> Request:
         """A curve of one quote is ISDA's flat hazard rate, and its par spread is the quoted spread."""
@@ -137,8 +144,7 @@ class Requests:
 
     def _set_of_one(self, trade: Trade, route: str) -> Request:
         """It is asked in the trade's own currency, so that it needs no other's rates."""
-        unit = replace(trade, id="alone", terms=trade.terms | {"notional": _UNIT_NOTIONAL})
-        names, market = SetNames(self.book, [unit], None), self.book.market(trade.currency)
+        names, market = SetNames(self.book, [_unit(trade)], None), self.book.market(trade.currency)
         call, sources, _ = self._simulated(route, names, market, {"horizons_years": _NO_HORIZONS}, None)
         scale = trade.terms["notional"] * fx_rate(self.book, trade) / _UNIT_NOTIONAL
         return Request(call, sources._replace(place=trade.place), scale)

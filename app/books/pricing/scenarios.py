@@ -11,7 +11,14 @@ from app.books.pricing.sending import Answers
 from app.books.pricing.spreads import moved_curve, with_curves
 from app.books.values.dates import years_to
 
+#: Netting sets times scenarios.
+MAX_ROWS = 100_000
 _NO_MOVE = (1, 0)
+
+
+def within_limit(book: Book) -> list[Scenario]:
+    """The first scenarios, as many as the book has room for."""
+    return book.scenarios[: MAX_ROWS // max(len(book.netting_sets), 1)]
 
 
 def moving_curves(book: Book, scenario: Scenario) -> list[Curve]:

@@ -99,7 +99,7 @@ def _add_details(
     request = requests.for_set(found, trades)
     result, error, warnings = request.reply(answers, unused=None if netted else "standard_error.cva")
     if netted:
-        shares = {share["id"]: share for share in (*result["trades"], *result.get("payments", ()))}
+        shares = {share["id"]: share for share in (*result["trades"], *result["payments"])}
         for trade in rows:
             share = shares[trade.id]
             trade.allocated_cva, trade.incremental_cva = share["allocated_cva"], share["incremental_cva"]
@@ -107,15 +107,17 @@ def _add_details(
         rows[0].allocated_cva = rows[0].incremental_cva = row.cva
     row.warnings = distinct(row.warnings, [BookWarning("no_exposure", f"has no PFE: {error}")] if error else warnings)
     if not error:
-        _add_profile(row, result)
+        _add_profile(row, result, request.scale)
 
 
-def _add_profile(row: BookSet, result: Json) -> None:
+def _add_profile(row: BookSet, result: Json, scale: float) -> None:
     # So that the CVA so far ends at the set's CVA, where that is not the simulation's.
-    stretch = (row.cva or 0) / result["cva"] if result["cva"] else 1.0
+    stretch = (row.cva or 0) / result["cva"] if result["cva"] else scale
     row.horizons = tuple(
-        BookHorizon(at["years"], at["epe"], at["ene"], at["pfe"], stretch * at["cumulative_cva"])
+        BookHorizon(
+            at["years"], scale * at["epe"], scale * at["ene"], scale * at["pfe"], stretch * at["cumulative_cva"]
+        )
         for at in result["horizons"]
     )
     peak = max(result["horizons"], key=lambda at: at["pfe"])
-    row.pfe, row.pfe_standard_error = peak["pfe"], peak["standard_error"]["pfe"]
+    row.pfe, row.pfe_standard_error = scale * peak["pfe"], scale * peak["standard_error"]["pfe"]

@@ -84,9 +84,13 @@ class Terminal:
         for lacking, field in (("a total", "error"), ("hedges", "hedges_error")):
             sets = [(s.netting_set or "(no name)", why) for s in results.netting_sets if (why := getattr(s, field))]
             self._messages(f"{counted(len(sets), 'netting set')} without {lacking}", "red", sets, error=True)
-        shown = {found.error for found in results.netting_sets} | {None}
-        failed = dict.fromkeys((row.scenario, row.error or "") for row in results.scenarios if row.error not in shown)
-        self._messages(f"{counted(len(dict(failed.keys())), 'scenario')} failed", "red", failed, error=True)
+        shown = {found.error for found in results.netting_sets}
+        failed = [(row.scenario, row.error) for row in results.scenarios if row.error and row.error not in shown]
+        begun = {row.scenario for row in results.scenarios}
+        failed += [
+            (each.scenario, each.error) for each in results.scenario_totals if each.error and each.scenario not in begun
+        ]
+        self._messages(f"{counted(len(dict(failed)), 'scenario')} failed", "red", dict.fromkeys(failed), error=True)
 
     def _table(self, listing: Listing) -> None:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)

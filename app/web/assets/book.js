@@ -7,7 +7,7 @@ import { Feed } from "./feed.js";
 import { counted } from "./format.js";
 import { onKeyGiven, showKeyForm } from "./key.js";
 
-const EXAMPLE = ["trades.csv", "quotes.csv", "rates.csv", "agreements.csv"];
+const EXAMPLE = ["trades.csv", "quotes.csv", "rates.csv", "agreements.csv", "fx.csv", "scenarios.csv"];
 const EXAMPLE_CORRELATION = "0.4";
 const MOST_BYTES = 32 * 2 ** 20;
 const WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";

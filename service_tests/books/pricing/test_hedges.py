@@ -41,6 +41,12 @@ def test_hedges_are_after_netting(book):
     assert hedges["Bank", "Miner"]["cva_jump_to_default"] == pytest.approx(-book["netting_sets"][0]["cva"], rel=0.05)
 
 
+def test_a_lone_trades_hedges_are_its_own_sensitivities(book):
+    alone, row = book["trades"][2], curves(book["hedges"])["Shop", "Shop"]
+    assert row["cva_cs01"] == pytest.approx(alone["cva_cs01_counterparty"], rel=0.02, abs=3 * row["standard_error"])
+    assert row["cva_jump_to_default"] == pytest.approx(alone["cva_jump_to_default_counterparty"], rel=0.02)
+
+
 def test_a_names_hedges_add_up_over_the_book(book):
     for row in book["hedges_by_name"]:
         parts = [each for each in book["hedges"] if (each["name"], each["quote"]) == (row["name"], row["quote"])]

@@ -3,7 +3,7 @@
 import json
 import random
 
-from app.books.pricing import names
+from app.books.pricing import names, scenarios
 from app.books.pricing.plan import make_plan
 from app.books.pricing.requests import SET_PRICE, Requests
 from app.books.pricing.set_rows import set_obstacle
@@ -48,6 +48,13 @@ def test_a_scenario_that_leaves_a_set_as_it_is_asks_nothing_for_it():
     trades = f"{HEADINGS}\nA,Bank,Miner,buy,5m,100,1Y\nB,Bank,Miner,sell,1m,100,1Y"
     quiet = bodies(read(trades=trades, scenarios="Scenario,Spreads,Name\nShop widens,+50%,Shop"))
     assert quiet == bodies(read(trades=trades))
+
+
+def test_scenarios_past_the_limit_are_not_asked_for(monkeypatch):
+    book = read(scenarios="Scenario,Spreads\nOne,+1bp\nTwo,+2bp")
+    both = bodies(book)
+    monkeypatch.setattr(scenarios, "MAX_ROWS", 1)
+    assert bodies(book) == both[:-1]
 
 
 def test_a_set_that_cannot_be_sent_says_why():

@@ -25,6 +25,15 @@ def test_a_trade_alone_in_its_set_takes_its_exact_cva(server):
     assert only_set(server, options={"own": "Shop"})["standard_error"] > 0
 
 
+def test_lone_trades_have_the_exposure_of_their_own_size(server):
+    trades = f"{HEADINGS},netting\nA,Bank,Miner,buy,1m,100,2Y,no\nB,Bank,Miner,buy,3m,100,2Y,no"
+    small, large = priced(server, trades=trades)["netting_sets"]
+    netted = only_set(server, trades=f"{HEADINGS}\nA,Bank,Miner,buy,1m,100,2Y\nB,Bank,Miner,buy,2m,100,2Y")
+    for at, third, both in zip(large["horizons"], small["horizons"], netted["horizons"], strict=True):
+        for field in ("epe", "ene", "pfe"):
+            assert 3 * third[field] == pytest.approx(at[field]) == both[field]
+
+
 def test_protection_on_a_defaulted_name_is_a_payment_with_its_closed_form_cva(server):
     quotes = "name,recovery,1Y,defaulted,settlement date\nBank,0.4,300,,\nMiner,0.25,,yes,2026-06-14"
     trades = f"{HEADINGS},netting\nA,Bank,Miner,buy,4m,500,5Y,no\nB,Bank,Miner,sell,4m,500,5Y,no"
