@@ -5,7 +5,7 @@ PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP)
 PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run book test test-lowest test-client lint openapi bench sweep sweep-curves load
+.PHONY: run book test test-lowest test-client lint openapi bench sweep sweep-curves validate load
 
 run: .venv/.run  ## Start the service; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/twoname serve $(ARGS)
@@ -40,6 +40,9 @@ sweep: .venv/.dev  ## Accuracy on straight lines, against the reference quadratu
 
 sweep-curves: .venv/.dev  ## Accuracy on curve names, against much finer grids
 	$(BIN)/python -m benchmarks.curve_sweep $(ARGS)
+
+validate: .venv/.run  ## The model against a history of real curves; name the file as ARGS="history.csv"
+	$(BIN)/python -m benchmarks.validation $(ARGS)
 
 load: .venv/.dev  ## A bounded load run on loopback
 	$(BIN)/python -m benchmarks.load $(ARGS)
