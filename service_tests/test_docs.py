@@ -60,9 +60,11 @@ def test_the_table_of_correlations(server):
         assert f"{server.answer('/v1/cds/price', request | {'correlation': correlation})['cva']:,.0f}" == cva
 
 
-def test_the_python_example():
-    ((program, shown),) = re.findall(r"```python\n([^`]*)```[^`]*```text\n([^`]*)```", page("docs/python.md"))
-    assert output(sys.executable, "-c", program) == shown
+def test_the_python_examples():
+    programs, shown = zip(
+        *re.findall(r"```python\n([^`]*)```[^`]*```text\n([^`]*)```", page("docs/python.md")), strict=True
+    )
+    assert output(sys.executable, "-c", "".join(programs)) == "".join(shown)
 
 
 def test_the_engine_loads_nothing_of_the_service():
