@@ -12,6 +12,7 @@ from app.engine.grid.refinement import MESHES, WORK, Level, Solution
 from app.engine.names.curve_law import CurveLaw
 from app.engine.names.pair import Law, Position, Profile
 from app.engine.names.remaining import STAGES
+from app.engine.names.scaled import MOST_STEPS
 from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.steps import Steps
 
@@ -22,13 +23,15 @@ _RESOLVED, _TILTED = (-1.5, 3.9), (0.0, 2.0)
 _ALLOWANCE, _DOUBT = 10.0, 3.0
 _MOST_TILTED_STEPS = 100
 _AIM = _ALLOWANCE / _DOUBT
+# The widest step between a knot and the next time that is asked for, as a share of the root of the time between.
+_AFTER_KNOT = 0.34
 
 
 def profile(position: Position[Law], times: Floats, confidence: float) -> Profile:
     """At rising times before maturity."""
     pair, contract = Pair(position.laws, position.correlation), position.contract
     times = snapped(position.laws, times)
-    steps = steps_for([pair], np.append(times, contract.end), pointwise=True)
+    steps = _steps(pair, np.append(times, contract.end))
     discount = contract.on_default(times, contract.pieces_at(times)).protection
     usual, shifts = _kinds_of_default(position, times)
     outlook = Outlook(position, steps, times, MESHES[FINE][-1] + max(float((position.correlation * shifts).max()), 0))
@@ -61,10 +64,18 @@ def expected_exposure(position: Position[Law], time: float) -> tuple[float, floa
     """Today's value of the exposure at one time before maturity, and its error. The counterparty plays no part."""
     pair, contract = Pair(position.laws, 0.0), position.contract
     times = snapped(position.laws, np.array([time]))
-    steps = steps_for([pair], np.append(times, contract.end), pointwise=True)
+    steps = _steps(pair, np.append(times, contract.end))
     outlook = Outlook(position, steps, times, MESHES[FINE][-1])
     expected, error = outlook.expected(*outlook.masses(0.5))
     return expected.item(), error.item() + weights.floor(pair, steps, contract, position.spread)
+
+
+def _steps(pair: Pair, ends: Floats, most: int = MOST_STEPS) -> Steps:
+    """A layer grows from the barrier after each knot, and the law soon afterwards is only as good as its steps."""
+    steps = steps_for([pair], ends, pointwise=True, most=most)
+    next_end = ends[ends[:-1].searchsorted(steps.edges[:-1], side="right")]
+    widest = np.where(steps.origins > 0, _AFTER_KNOT * np.sqrt(next_end - steps.origins), math.inf)
+    return steps.cut(np.empty(0), 1, widest)[0]
 
 
 def _kinds_of_default(position: Position[Law], times: Floats) -> tuple[Ints, Floats]:
@@ -113,7 +124,7 @@ def _given_rare_default(
     tilted: Pair, outlook: Outlook, k: int, time: Floats, goal: float, work: float
 ) -> tuple[float, float]:
     """Given where a Brownian motion ends, its drift changes nothing. So a tilt keeps the conditional law."""
-    steps = steps_for([tilted], time, pointwise=True, most=_MOST_TILTED_STEPS)
+    steps = _steps(tilted, time, _MOST_TILTED_STEPS)
     solution = Solution(tilted, steps, _first_level(tilted).within(2 * work, steps, 3), work)
 
     def answers(mesh: int, laws: Floats) -> Floats:

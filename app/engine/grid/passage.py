@@ -28,8 +28,6 @@ _LEGENDRE = np.array([[1, 0, -0.5, 0, 0], [0, 1, 0, -1.5, 0], [0, 0, 1.5, 0, 0],
 EARLY_DEFAULTS = 1e-7
 # The meshes cannot resolve what a barrier does in less than this many years after a knot.
 _JUST_AFTER = 1e-6
-# The widest step between a knot and a time at which the law is wanted, as a share of the root of the time between.
-_AFTER_KNOT = 0.34
 # For diffusion, the least θ that is stable at any correlation is 0.293, and 0.79 has several times the error. But a
 # barrier that moves this much faster than the diffusion, as around a hazard rate of 0, is stable only at 0.79.
 _USUAL_THETA, _RUSHING_THETA, _RUSHING = 0.3, 0.79, 8.0
@@ -62,13 +60,7 @@ def steps_for(pairs: Sequence[Pair], ends: Floats, *, pointwise: bool = False, m
     )
     if pointwise:
         stakes = np.maximum(stakes, t / ends[ends[:-1].searchsorted(t[:, 1])][:, None])
-    steps = scaled.divided(stretches, np.concatenate(barriers), stakes, most=most)
-    if not pointwise:
-        return steps
-    # A layer grows from the barrier after each knot, and the law soon afterwards is only as good as its steps.
-    next_end = ends[ends[:-1].searchsorted(steps.edges[:-1], side="right")]
-    widest = np.where(steps.origins > 0, _AFTER_KNOT * np.sqrt(next_end - steps.origins), math.inf)
-    return steps.cut(np.empty(0), 1, widest)[0]
+    return scaled.divided(stretches, np.concatenate(barriers), stakes, most=most)
 
 
 def snapped(laws: Sequence[Law], times: Floats) -> Floats:
