@@ -1,11 +1,11 @@
-"""Run ORE on one CDS with several seeds, and print its median seconds, mean CVA and one run's relative error.
+"""Run ORE on a netting set of CDS, and print the processor seconds that it took and its CVA.
 
-python benchmarks/ore_cds.py GRID PATHS SEEDS, in ORE's own environment. A grid is like 21,3M.
+python benchmarks/ore_cds.py GRID PATHS SEED... < REQUEST, in ORE's own environment. A grid is like 21,3M.
 """
 
 import contextlib
 import csv
-import statistics
+import json
 import sys
 import tempfile
 import time
@@ -15,21 +15,20 @@ import ORE
 from ore_inputs import inputs
 
 
-def run(grid: str, paths: int, seed: int) -> tuple[float, float]:
+def run(request: dict, grid: str, paths: int, seed: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name in ("Input", "Output"):
             Path(name).mkdir()
-        for name, text in inputs(grid, paths, seed).items():
+        for name, text in inputs(request, grid, paths, seed).items():
             Path("Input", name).write_text(text)
-        started = time.perf_counter()
+        started = time.process_time()
         parameters = ORE.Parameters()
         parameters.fromFile("Input/ore.xml")
         ORE.OREApp(parameters, False).run()
-        seconds = time.perf_counter() - started
+        seconds = time.process_time() - started
         return seconds, float(next(csv.DictReader(Path("Output/xva.csv").read_text().splitlines()))["CVA"])
 
 
 if __name__ == "__main__":
-    grid, paths, seeds = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
-    seconds, cva = zip(*(run(grid, paths, 1000 + 7919 * k) for k in range(seeds)), strict=True)
-    print(statistics.median(seconds), statistics.mean(cva), statistics.stdev(cva) / statistics.mean(cva))
+    request, (grid, paths, *seeds) = json.load(sys.stdin), sys.argv[1:]
+    print(json.dumps([run(request, grid, int(paths), int(seed)) for seed in seeds]))

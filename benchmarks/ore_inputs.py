@@ -1,7 +1,9 @@
-"""ORE's input files for the CVA of one 5Y CDS: a correlated LGM factor for each name's hazard rate, and a flat 3%."""
+"""ORE's input files for a netting set's CVA: a correlated LGM factor for each name's hazard rate, and a flat rate.
 
-ASOF = "2026-12-18"
-QUOTES = {"REF": {"3Y": 135, "5Y": 180, "7Y": 195}, "CPTY": {"5Y": 90}}
+The set is a request of /v1/netting-set/price, with par spreads by tenor, maturity dates and one correlation.
+"""
+
+from itertools import combinations
 
 
 def tag(element, *body, **attrs):
@@ -39,17 +41,59 @@ def lgm(vol, basket, **attrs):
     )
 
 
-def inputs(grid, paths, seed):
-    zero = [f"ZERO/RATE/EUR/FLAT/A365/{t}" for t in ("1Y", "30Y")]
-    cds = {n: {f"CDS/CREDIT_SPREAD/{n}/SR/EUR/{t}": s / 1e4 for t, s in q.items()} for n, q in QUOTES.items()}
-    market = (
-        dict.fromkeys(zero, 0.03) | cds["REF"] | cds["CPTY"] | {f"RECOVERY_RATE/RATE/{n}/SR/EUR": 0.4 for n in QUOTES}
+def swap(trade, today):
+    return tag(
+        "Trade",
+        fields(
+            TradeType="CreditDefaultSwap",
+            Envelope=fields(CounterParty="CPTY", NettingSetId="CPTY", AdditionalFields=""),
+            CreditDefaultSwapData=fields(
+                IssuerId=trade["reference"],
+                CreditCurveId=trade["reference"],
+                SettlesAccrual="true",
+                ProtectionPaymentTime="atDefault",
+                LegData=fields(
+                    LegType="Fixed",
+                    Payer=str(trade["side"] == "buyer").lower(),
+                    Currency="EUR",
+                    PaymentConvention="F",
+                    DayCounter="A360",
+                    Notionals=fields(Notional=trade["notional"]),
+                    ScheduleData=fields(
+                        Rules=fields(
+                            StartDate=today,
+                            EndDate=trade["maturity_date"],
+                            Tenor="3M",
+                            Calendar="WeekendsOnly",
+                            Convention="Following",
+                            TermConvention="Unadjusted",
+                            Rule="CDS2015",
+                        )
+                    ),
+                    FixedLegData=fields(Rates=fields(Rate=trade["spread_bp"] / 1e4)),
+                ),
+            ),
+        ),
+        id=f"CDS{trade['id']}",
     )
+
+
+def inputs(request, grid, paths, seed):
+    today, names = request["valuation_date"], {"CPTY": request["counterparty"]}
+    names |= {name["label"]: name for name in request["references"]}
+    zero = [f"ZERO/RATE/EUR/FLAT/A365/{t}" for t in ("1Y", "30Y")]
+    cds = {
+        n: {f"CDS/CREDIT_SPREAD/{n}/SR/EUR/{q['tenor']}": q["spread_bp"] / 1e4 for q in name["credit_curve"]}
+        for n, name in names.items()
+    }
+    market = dict.fromkeys(zero, request["interest_rate"])
+    for n, name in names.items():
+        market |= cds[n] | {f"RECOVERY_RATE/RATE/{n}/SR/EUR": name["recovery_rate"]}
     market["SWAPTION/RATE_NVOL/EUR/1Y/5Y/ATM"] = 0.005  # unused, but the rate model will not build without it
     eur = tag("Currency", "EUR")
     tenors = "3M,6M,1Y,2Y,3Y,4Y,5Y,7Y"
     return {
-        "market.txt": "".join(f"{ASOF} {k} {v}\n" for k, v in market.items()),
+        "market.txt": "".join(f"{today} {k} {v}\n" for k, v in market.items()),
         "fixings.txt": "",
         "conventions.xml": tag(
             "Conventions",
@@ -134,7 +178,7 @@ def inputs(grid, paths, seed):
                             Conventions="CDS",
                         ),
                     )
-                    for n in QUOTES
+                    for n in names
                 ),
             ),
             tag(
@@ -143,7 +187,7 @@ def inputs(grid, paths, seed):
                     "YieldCurve",
                     fields(
                         CurveId="FLAT",
-                        CurveDescription="3%",
+                        CurveDescription="",
                         Currency="EUR",
                         DiscountCurve="",
                         Segments=tag("Direct", fields(Type="Zero", Quotes=quotes(zero), Conventions="ZERO")),
@@ -180,7 +224,7 @@ def inputs(grid, paths, seed):
                 tag("SwaptionVolatility", "SwaptionVolatility/EUR/VOL", currency="EUR"),
                 id="default",
             ),
-            tag("DefaultCurves", *(tag("DefaultCurve", f"Default/EUR/{n}", name=n) for n in QUOTES), id="default"),
+            tag("DefaultCurves", *(tag("DefaultCurve", f"Default/EUR/{n}", name=n) for n in names), id="default"),
         ),
         "pricingengine.xml": tag(
             "PricingEngines",
@@ -195,43 +239,7 @@ def inputs(grid, paths, seed):
         "netting.xml": tag(
             "NettingSetDefinitions", tag("NettingSet", fields(NettingSetId="CPTY", ActiveCSAFlag="false"))
         ),
-        "portfolio.xml": tag(
-            "Portfolio",
-            tag(
-                "Trade",
-                fields(
-                    TradeType="CreditDefaultSwap",
-                    Envelope=fields(CounterParty="CPTY", NettingSetId="CPTY", AdditionalFields=""),
-                    CreditDefaultSwapData=fields(
-                        IssuerId="REF",
-                        CreditCurveId="REF",
-                        SettlesAccrual="true",
-                        ProtectionPaymentTime="atDefault",
-                        LegData=fields(
-                            LegType="Fixed",
-                            Payer="true",
-                            Currency="EUR",
-                            PaymentConvention="F",
-                            DayCounter="A360",
-                            Notionals=fields(Notional=10_000_000),
-                            ScheduleData=fields(
-                                Rules=fields(
-                                    StartDate=ASOF,
-                                    EndDate="2031-12-20",
-                                    Tenor="3M",
-                                    Calendar="WeekendsOnly",
-                                    Convention="Following",
-                                    TermConvention="Unadjusted",
-                                    Rule="CDS2015",
-                                )
-                            ),
-                            FixedLegData=fields(Rates=fields(Rate=0.01)),
-                        ),
-                    ),
-                ),
-                id="CDS",
-            ),
-        ),
+        "portfolio.xml": tag("Portfolio", *(swap(trade, today) for trade in request["trades"])),
         "simulation.xml": tag(
             "Simulation",
             tag(
@@ -253,13 +261,17 @@ def inputs(grid, paths, seed):
                     Discretization="Exact",
                     DomesticCcy="EUR",
                     Currencies=eur,
-                    CreditNames="".join(tag("CreditName", n) for n in QUOTES),
+                    CreditNames="".join(tag("CreditName", n) for n in names),
                     BootstrapTolerance=1e-4,
                     InterestRateModels=lgm(1e-6, "CalibrationSwaptions", ccy="EUR"),
                     ForeignExchangeModels="",
-                    CreditModels=lgm(0.01, "CalibrationCdsOptions", name="REF")
-                    + lgm(0.005, "CalibrationCdsOptions", name="CPTY"),
-                    InstantaneousCorrelations=tag("Correlation", 0.5, factor1="CR:REF", factor2="CR:CPTY"),
+                    CreditModels="".join(
+                        lgm(0.005 if n == "CPTY" else 0.01, "CalibrationCdsOptions", name=n) for n in names
+                    ),
+                    InstantaneousCorrelations="".join(
+                        tag("Correlation", request["correlation"], factor1=f"CR:{a}", factor2=f"CR:{b}")
+                        for a, b in combinations(names, 2)
+                    ),
                 ),
             ),
             tag(
@@ -273,7 +285,7 @@ def inputs(grid, paths, seed):
                     Indices=fields(Index="EUR-ESTER"),
                     DefaultCurves=fields(
                         SimulateSurvivalProbabilities="true",
-                        Names="".join(tag("Name", n) for n in QUOTES),
+                        Names="".join(tag("Name", n) for n in names),
                         Tenors=tenors,
                     ),
                     AggregationScenarioDataCurrencies=eur,
@@ -286,7 +298,7 @@ def inputs(grid, paths, seed):
             tag(
                 "Setup",
                 parameters(
-                    asofDate=ASOF,
+                    asofDate=today,
                     inputPath="Input",
                     outputPath="Output",
                     logFile="log.txt",
@@ -338,7 +350,7 @@ def inputs(grid, paths, seed):
                         fva="N",
                         # without a dvaName ORE logs an alert on every path and date, which slows it; DVA stays off
                         dynamicCredit="Y",
-                        dvaName="REF",
+                        dvaName=request["references"][0]["label"],
                     ),
                     type="xva",
                 ),

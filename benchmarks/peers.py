@@ -10,15 +10,14 @@ import numpy as np
 from app.engine import Curve
 from app.engine.market.contracts import continuous_contract
 from app.engine.names.line_remaining import legs_at, remaining
-from benchmarks import plain_integral
+from benchmarks import ore, plain_integral
 from benchmarks.reference import Case
-from benchmarks.report import Report, quantlib_seconds
+from benchmarks.report import Report
 from service_tests.monte_carlo import Firm, simulate
 
 _RATE, _YEARS, _SPREAD, _LOSS, _CORRELATION = 0.03, 5.0, 0.01, 0.6, 0.5
 _FIRMS = (Firm(100, 50, 0.22), Firm(100, 55, 0.16))
 _PEERS_PYTHON = Path(__file__).parent.parent / ".venv/peers/bin/python"
-_ORE_PYTHON = Path(__file__).parent.parent / ".venv/ore/bin/python"
 
 
 def _base_case() -> Case:
@@ -30,14 +29,6 @@ def financepy_seconds() -> float:
     script = Path(__file__).with_name("financepy_basket.py")
     output = subprocess.run([_PEERS_PYTHON, "-P", script], capture_output=True, text=True, check=True, timeout=600)
     return float(output.stdout.split()[-1])
-
-
-def ore_run(grid: str, paths: int = 256, seeds: int = 8) -> tuple[float, float, float]:
-    """The seconds that ORE takes over one CDS's CVA, that CVA, and its relative sampling error."""
-    command = [_ORE_PYTHON, Path(__file__).with_name("ore_cds.py"), grid, str(paths), str(seeds)]
-    output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=600)
-    seconds, cva, error = map(float, output.stdout.split()[-3:])
-    return seconds, cva, error
 
 
 def dblquad_seconds() -> float:
@@ -59,10 +50,7 @@ def monte_carlo_seconds(paths: int = 200_000) -> float:
 
 
 def rows(report: Report) -> None:
-    for name, grid in (("quarterly", "21,3M"), ("weekly", "262,1W")):
-        seconds, cva, error = ore_run(grid)
-        measured = f"{seconds * 1e3:,.0f} ms, {seconds / quantlib_seconds():,.0f} Q"
-        report.row(f"Peer: ORE, {name} grid; CVA {cva:,.0f}, sampling error {error:.1%}", measured)
+    ore.one_trade(report)
     report.time("Peer: FinancePy's one-factor two-name basket", financepy_seconds, rounds=1)
     report.time("Peer: the counterparty leg alone by `dblquad`", dblquad_seconds, rounds=1)
     report.time("Peer: the same by Monte Carlo, to 1%", monte_carlo_seconds, rounds=1)
