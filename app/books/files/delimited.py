@@ -37,7 +37,7 @@ def read_delimited(
             width = max(width, len(cells))
             if reader.line_num > line and _swallows_rows(cells, separator, width):
                 raise csv.Error
-            row = Row(line, [clean_cell(cell) for cell in cells])
+            row = Row(line, _clean_row(cells))
             if not is_blank(row):
                 rows.append(row)
             line = reader.line_num + 1
@@ -45,6 +45,13 @@ def read_delimited(
         message = "a quotation mark is not closed, or a cell is far too long"
         raise bad_file(f"{source}, row {line}", message) from None
     return Sheet(source=source, rows=rows, saved_as=f"{encoding}, {SEPARATORS[separator]}", separator=separator)
+
+
+def _clean_row(cells: list[str]) -> list[str]:
+    """Most rows need only trimming, which one look at the whole row shows."""
+    text = "".join(cells)
+    is_clean = text.isascii() and text.isprintable() and "  " not in text and '="' not in text
+    return list(map(str.strip if is_clean and len(text) <= limits.KEPT_CHARACTERS else clean_cell, cells))
 
 
 def clean_cell(text: str) -> str:

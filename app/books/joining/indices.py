@@ -54,7 +54,7 @@ class Indices:
         if entry not in self._known:
             keys = [name_key(name) for name in entry.names]
             is_named = any(key in self._said or key in self._members or _FAMILY.search(key) for key in keys)
-            self._known[entry] = is_named or _has_names(entry)
+            self._known[entry] = is_named or entry.says_index or _has_names(entry)
         return self._known[entry]
 
     def settle(self, entry: Quoted, place: str) -> None:

@@ -129,6 +129,11 @@ class Joiner:
         entry = self._names.usable(name, place, wish)
         if self._indices.is_index(entry):
             self._indices.settle(entry, place)
+        elif entry.fact("factor") not in (None, 1):
+            message = (
+                f"{entry.curve.name} has a factor ({entry.place('factor')}), which is not used, since it is no index"
+            )
+            row.warn("unused_column", "reference", message)
         factor = entry.curve.index.factor if entry.curve.index else 1.0
         if row.factor not in (None, factor):
             raise BookError(

@@ -144,6 +144,7 @@ def read_agreements(table: Table, *, wanted: Collection[str]) -> list[Agreement]
         return any(name_key(table.text(row, role)) in wanted for role in ("counterparty", "netting set"))
 
     table.leave_out(lambda row: "" if is_wanted(row) else remark_or_total(row.typed()))
+    table.doubt("status", "direction")
     period = table.column(_PERIOD)
     in_doubt = period and not (
         period.heading.unit == "business days" or "calendar" in plain(period.title) or period.choice

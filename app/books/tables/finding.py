@@ -115,7 +115,9 @@ def _recognise(sheet: Sheet, row: Row, found: Found) -> Table | None:
     is_wide = not has(rates, "zero rate", "par rate", "rate", "discount factor")
     if has(quotes, "recovery") or (is_wide and (has(quotes, "name") or any(c.title for c in unknown(rates)))):
         rates.used.clear()
-    whole = (table for table in (lists[0], rates, quotes, *lists[:0:-1]) if not table.lacks())
+    exchange_rates, holidays, constituents, scenarios = lists
+    first = (rates, exchange_rates) if has(rates, "tenor") else (exchange_rates, rates)
+    whole = (table for table in (*first, quotes, scenarios, constituents, holidays) if not table.lacks())
     return next(whole, quotes if is_meant(quotes) else None)
 
 

@@ -135,7 +135,14 @@ QUOTES = Kind(
             loose="Index factor",
             settable=False,
         ),
-        Role("quote type", "Only checked", "", words.QUOTE_TYPES, loose=f"{usual.TYPE}, Product", several=True),
+        Role(
+            "quote type",
+            "Checked, and may say that the name is an index",
+            "",
+            words.QUOTE_TYPES,
+            loose=f"{usual.TYPE}, Product, Product type",
+            several=True,
+        ),
         Role(
             "spread unit",
             "Only checked",

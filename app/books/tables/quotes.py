@@ -16,14 +16,14 @@ from app.books.tables.quote_columns import SPREADS
 from app.books.tables.table import Column, Faults, Table, is_remark, says_total
 from app.books.values.dates import as_tenor, is_date
 from app.books.values.measures import Spreads
-from app.books.values.vocabularies import TIERS
+from app.books.values.vocabularies import QUOTE_TYPES, TIERS
 
 _STANDARD_COUPONS = (25, 100, 300, 500, 750, 1000)
 _NAMES, _QUALIFIERS = ("name", "ticker", "RED code"), ("tier", "currency", "clause", "date")
 _PRICED = ("quoted spread", "upfront", "price")
 _NOT_SPREADS = re.compile(r"up.?front|\bpuf\b|(quoted|conventional) spread|hazard|probabilit|\b(zero|swap) rate")
 #: What a curve's rows say once, or say alike.
-_FACTS = ("recovery", "sector", "proxy", "proxy multiple", "defaulted")
+_FACTS = ("recovery", "proxy", "proxy multiple", "defaulted")
 
 
 @dataclass(eq=False)
@@ -43,7 +43,7 @@ class Quoted:
     @cached_property
     def _read(self) -> tuple[Curve, Json, object]:
         curve, facts = self.reader.curve(self)
-        return curve, facts, (curve.error, facts | {"sector": ""}, sorted(str(point.values) for point in curve.points))
+        return curve, facts, (curve.error, facts, sorted(str(point.values) for point in curve.points))
 
     @property
     def content(self) -> object:
@@ -65,6 +65,11 @@ class Quoted:
     @property
     def code(self) -> str:
         return self.reader.table.text(self.rows[0], "RED code")
+
+    @property
+    def says_index(self) -> bool:
+        columns = self.reader.table.used.get("quote type", ())
+        return any(QUOTE_TYPES.meaning(column.cell(self.rows[0])) == "index" for column in columns)
 
     def place(self, role: str = "") -> str:
         """Of the row that fills that role's cell."""
@@ -109,6 +114,7 @@ def read_quotes(table: Table, *, wanted: Collection[str] = ()) -> list[Quoted]:
     table.leave_out(not_a_quote)
     if not table.rows:
         raise BookError(table.place(table.header), "has the headings of quotes, but no quotes")
+    table.doubt("defaulted", "names", "factor", "proxy multiple")
     if TENORS in table:
         _settle_wide(table)
     elif any(role in table for role in SPREADS):
@@ -227,7 +233,8 @@ class _Reader:
                 facts = self.facts(entry.rows, _FACTS)
             if facts.get("defaulted") in (None, "no"):
                 self._fill(curve, entry.rows, faults)
-        curve.recovery_rate, curve.sector = facts.get("recovery"), facts.get("sector", "")
+        curve.recovery_rate = facts.get("recovery")
+        curve.sector = next((text for row in entry.rows if not is_gap(text := table.text(row, "sector"))), "")
         curve.error = entry.error or faults.message(3)
         return curve, facts
 
@@ -276,7 +283,7 @@ class _Reader:
         """Once a quote has been read: another column may give it another kind or unit."""
         table = self.table
         for word, column in table.words(row, "quote type") if source.tenor or source.role == "spread" else ():
-            if word != "par spread":
+            if word == "another quote":
                 fix = "give a row for each tenor, with columns Coupon and Upfront or Quoted spread"
                 message = f"says {quoted(column.cell(row))}, but the quote would be read as a par spread; {fix}"
                 raise BookError(table.place(row, column), message)

@@ -15,7 +15,7 @@ from app.books.files.units import CURRENCIES, distinct_currencies
 from app.books.model import BookWarning, Choice
 from app.books.tables.description import Kind
 from app.books.tables.headings import Heading
-from app.books.values.numbers import Numbers
+from app.books.values.numbers import Numbers, is_number
 from app.books.values.readers import Context, Reader, Seen
 from app.books.values.words import Vocabulary
 
@@ -105,6 +105,15 @@ class Table:
             self.give(column, "")
             column.harmless |= harmless
 
+    def doubt(self, *roles: str) -> None:
+        """For roles that were once not read. A column with no cell that fits is only warned of, so its book opens."""
+        for column in [column for role in roles for column in self.used.get(role, ()) if column.choice is None]:
+            holds, cells = self.kind.by_name[column.role].holds, self.distinct(column)
+            if isinstance(holds, Vocabulary):
+                column.loose |= not any(map(holds.meaning, cells))
+            elif not all(map(is_gap, cells)) and not any(map(is_number, cells)):
+                self.give(column, "")
+
     def cell(self, row: Row, role: str) -> Cell:
         columns = self.used.get(role)
         return columns[0].cell(row) if columns else ""
@@ -114,7 +123,10 @@ class Table:
 
     def distinct(self, column: Column) -> Counter[Cell]:
         """Its cells that are not empty."""
-        return Counter(filter(None, map(column.cell, self.rows)))
+        if column.index < 0:
+            return Counter({column.cell(self.header): len(self.rows)})
+        index = column.index
+        return Counter([row.cells[index] for row in self.rows if index < len(row.cells) and row.cells[index]])
 
     def cells(self, *roles: str) -> list[Cell]:
         """The distinct ones that are not empty."""
@@ -195,13 +207,10 @@ class Table:
 
     def check_shape(self, row: Row) -> None:
         """A separator too many moves every later cell under the wrong heading."""
-        for index, cell in enumerate(row.cells):
-            if (
-                type(cell) is str
-                and len(cell) > limits.MAX_TEXT
-                and any(c.role for c in self.columns if c.index == index)
-            ):
-                raise BookError(self.place(row), f"has a cell of more than {limits.MAX_TEXT} characters")
+        for columns in self.used.values():
+            for column in columns:
+                if isinstance(cell := column.cell(row), str) and len(cell) > limits.MAX_TEXT:
+                    raise BookError(self.place(row, column), f"has more than {limits.MAX_TEXT} characters")
         separator, width, found = self.sheet.separator, len(self.header.cells), len(row.cells)
         if separator and found > width and (any(row.cells[width:]) or found > self._usual_width):
             raise BookError(

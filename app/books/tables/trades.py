@@ -60,6 +60,7 @@ def _not_a_trade(table: Table, row: Row) -> str:
 
 
 def _settle_columns(table: Table) -> None:
+    table.doubt("status", "live", "ended", "product", "tier", "factor")
     # Beside a maturity date, a tenor is the one that the trade began with.
     if "tenor" in table and any(table.cell(row, "maturity") and table.cell(row, "tenor") for row in table.rows):
         table.drop("tenor", harmless=True)
@@ -192,7 +193,11 @@ class _Reader:
     def _netting(self, found: TradeRow, row: Row) -> None:
         table, trade = self._table, found.trade
         name = plain(trade.netting_set)
-        if name and (is_gap(name) or _NO_SET.fullmatch(name) or ("net" in name and NETTING.meaning(name) == "no")):
+        if name and (
+            (is_gap(name) and name != "na")
+            or _NO_SET.fullmatch(name)
+            or ("net" in name and NETTING.meaning(name) == "no")
+        ):
             trade.unplaced = True
             trade.netting_set, message = "", f"{quoted(trade.netting_set)} is no name for a netting set"
             fix = "leave it empty for the counterparty's set, or give a trade that nets with nothing a set of its own"
@@ -222,7 +227,9 @@ class _Reader:
 def shown_currencies(table: Table, row: Row, role: str) -> list[str]:
     """Those that the table's own column, a readable amount and its heading show."""
     reader, column = table.reader(role), table[role]
-    shown = reader.number(column.cell(row), "m").currency if isinstance(reader, Money) else ""
+    cell = column.cell(row)
+    is_bare = isinstance(cell, str) and cell.isdigit()
+    shown = reader.number(cell, "m").currency if isinstance(reader, Money) and not is_bare else ""
     return [table.get(row, "currency", ""), shown, column.heading.currency]
 
 

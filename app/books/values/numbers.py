@@ -20,6 +20,7 @@ _WHOLE = re.compile(
 _PLAIN = re.compile(r"[0-9]+([.,])?[0-9]*|([.,])[0-9]+")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _ONE_MARK = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_LONGEST = 64
 _OTHER_MARK = {",": ".", ".": ","}
 
 
@@ -32,7 +33,7 @@ class _Written(NamedTuple):
 
 
 def _written(cell: Cell) -> _Written | None:
-    return _parsed(cell) if isinstance(cell, str) and len(cell) < 64 else None
+    return _parsed(cell) if isinstance(cell, str) and len(cell) < _LONGEST else None
 
 
 @lru_cache(maxsize=4096)
@@ -59,7 +60,7 @@ class Numbers:
     """Reads the numbers of one table, given all of its cells that hold them."""
 
     def __init__(self, cells: Iterable[Cell] = (), separator: str = "") -> None:
-        written = filter(None, map(_written, set(cells)))
+        written = filter(None, (_written(cell) for cell in set(cells) if isinstance(cell, str) and not cell.isdigit()))
         self._marks = {number.mark for number in written if number.mark and not number.doubtful}
         if not self._marks and separator == ",":
             self._marks = {"."}
@@ -69,6 +70,8 @@ class Numbers:
         """`unit` is for a cell that shows none. Only the kinds "money" and "spread" can run to thousands."""
         if isinstance(cell, Number):
             return cell._replace(unit=cell.unit or unit)
+        if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < _LONGEST:
+            return Number(Decimal(cell), unit)
         written = _written(cell)
         if not written:
             raise UnreadableError(f"{quoted(cell)} is not a number" if cell else "is empty")

@@ -39,8 +39,9 @@ STATUSES = Vocabulary(
         "live": "Live, Active, Open, Confirmed, Verified, Booked, New, Amended, Outstanding, Current, Valid, "
         "Validated, "
         "Approved, Affirmed, Matched, Done, Executed, Cleared, Alive, Certain, Modified, Traded, Effective, In force, "
-        "Running, OK, Partially novated, Partially terminated, Partially unwound",
-        "in doubt": "Pending, Unconfirmed, Unmatched, Settled, Pending confirmation",
+        "Authorised, Authorized, Accepted, Released, Existing, Running, OK, Partially novated, "
+        "Partially terminated, Partially unwound",
+        "in doubt": "Pending, Completed, Processed, Unconfirmed, Unmatched, Settled, Pending confirmation",
         "ended": _ENDED,
     },
     general="live",
@@ -50,7 +51,7 @@ AGREEMENT_STATUSES = Vocabulary(
     "the status of an agreement in force",
     {
         "in force": "Active, Live, Signed, Executed, In force, In place, Effective, Current, Valid, Open, "
-        "Approved, Amended"
+        "Approved, Amended, Confirmed, Final, OK, Amended and restated"
     },
     refused={
         "its collateral would be counted; delete the row, or its terms, if the agreement is not in force": f"{_ENDED}, "
@@ -63,7 +64,7 @@ PRODUCTS = Vocabulary(
     {
         "CDS": "CDS, Credit default swap, Single name, SN, SNCDS, SNAC, STEC, Vanilla, Standard, Corporate, Corp, "
         "Sovereign, Financial, Credit, Swap, Credit derivative, Default swap, Single, OTC, Bilateral, North American, "
-        "European, Senior",
+        "European, Senior, Snr, Plain vanilla",
         "index": "Index, CDS index, Credit index, Indices, CDX, iTraxx, CDSI, CDI, Index credit default swap",
     },
     refused={
@@ -94,7 +95,7 @@ TIERS = Vocabulary(
     "a tier",
     {
         SENIOR: "SNRFOR, Senior, Snr, Sr, Sen, Senior unsecured, Sr unsecured, Snr unsec, Sr unsec, Senior unsec, "
-        "Senior preferred, Unsecured, SU",
+        "Senior preferred, Unsecured, SU, Unsubordinated, Senior debt, Senior unsecured debt",
         "senior non-preferred": "SNRLAC, Senior non-preferred, Sr non-preferred, SNP, SLA, Senior loss absorbing",
         "secured": "SECDOM, Secured, Senior secured, Sr secured",
         "subordinated": "SUBLT2, Subordinated, Sub, Subordinate, Subord, LT2, Lower tier 2, Tier 2, T2",
@@ -105,7 +106,8 @@ TIERS = Vocabulary(
 QUOTE_TYPES = Vocabulary(
     "a kind of quote",
     {
-        "par spread": "Par spread, Spread, Par, Mid, CDS, Running, Basis points, bp, bps, Single name, Index",
+        "par spread": "Par spread, Spread, Par, Mid, CDS, Running, Basis points, bp, bps, Single name",
+        "index": "Index",
         "another quote": "Upfront, Points, Pts, PUF, Price, Quoted, Conventional, Hazard, Probability",
     },
     general="par spread",
@@ -131,7 +133,8 @@ COLLATERAL = Vocabulary(
     {
         "yes": f"{_YES}, CSA, Collateralised, Collateralized, Margined, Signed, Active, In place, ISDA CSA, "
         "ISDA with CSA, Two-way, 2-way, Bilateral, Cash, Securities, Bonds, VM, Daily, Full, Standard, NY law, "
-        "English law, Secured",
+        "English law, NY, English, Secured, X, Zero threshold, Cash only, Cash and bonds, Cash and securities, "
+        "Govt bonds, Government bonds, Treasuries, UST, USD, EUR, GBP, JPY, CHF",
         "no": f"{_NO}, None, N/A, No CSA, Uncollateralised, Uncollateralized, Unmargined, Unsecured, Not signed, "
         "Unsigned, Non-CSA, Without CSA, No collateral, Non-collateralised, Non-collateralized, Not collateralised, "
         "Not collateralized, Non-margined, Not margined, Not in place, Inactive, ISDA only, ISDA no CSA, "
@@ -145,7 +148,10 @@ COLLATERAL = Vocabulary(
 )
 DIRECTIONS = Vocabulary(
     "a direction",
-    {"yes": f"Bilateral, Two-way, 2-way, Both, Mutual, {_YES}", "one way": f"One-way, 1-way, Unilateral, {_NO}"}
+    {
+        "yes": f"Bilateral, Two-way, 2-way, Both, Mutual, Reciprocal, Symmetric, {_YES}",
+        "one way": f"One-way, 1-way, Unilateral, {_NO}",
+    }
     | _ONE_WAY,
 )
 #: By the most days between two calls.
