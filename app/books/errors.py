@@ -38,6 +38,31 @@ class UnreadableError(ValueError):
     """A value that cannot be read. Whoever knows its place makes a BookError of it."""
 
 
+class Faults:
+    """Gathers what cannot be read, so that one message gives it all. Use it as a context manager, again and again."""
+
+    def __init__(self) -> None:
+        self.found: list[BookError] = []
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, BookError):
+            self.found.append(error.with_traceback(None))
+        return isinstance(error, BookError)
+
+    def error(self, most: int = 5) -> BookError | None:
+        if not self.found:
+            return None
+        first, *others = self.found[:most]
+        more = [f"And {len(self.found) - most:,} more"] * (len(self.found) > most)
+        return BookError(first.place, ". ".join([first.message, *map(str, others), *more]))
+
+    def message(self, most: int = 5) -> str | None:
+        return str(self.error(most)) if self.found else None
+
+
 def quoted(text: object) -> str:
     """A user's text inside a message, cut short."""
     text = str(text)

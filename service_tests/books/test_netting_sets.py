@@ -5,7 +5,7 @@ import json
 import pytest
 
 from app.books.pricing.requests import Requests
-from service_tests.books.tables import HEADINGS, read, refusal
+from service_tests.books.tables import HEADINGS, read, refusal, warnings
 
 ROWS = ["A,Bank,Miner,buy,5m,100,1Y", "B,Shop,Miner,buy,5m,100,1Y", "C,bank,Shop,sell,5m,100,1Y"]
 TRADES = "\n".join([HEADINGS, *ROWS])
@@ -89,3 +89,48 @@ def test_a_trades_correlation_is_that_of_its_pair():
         0.4,
         [{"names": ["Bank", "Miner"], "correlation": 0.6}],
     )
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "terms"),
+    [
+        ("mpor", "2W", {}),
+        ("margin period (business days)", "10", {}),
+        ("mpor", "10 business days", {}),
+        ("mpor,direction", "14,PostOnly", {"threshold": None}),
+        ("mpor,threshold,CSA type", "14,1m,One-way (they post)", {"threshold": 1e6, "own_threshold": None}),
+        ("mpor,ThresholdReceive,ThresholdPay", "14,1m,2m", {"threshold": 1e6, "own_threshold": 2e6}),
+        ("mpor,MTA receive,MTA pay", "14,100k,250k", {"minimum_transfer_amount": 1e5, "own_threshold": 1.5e5}),
+    ],
+)
+def test_the_forms_of_an_agreements_terms(headings, cells, terms):
+    book = read(agreements=f"counterparty,{headings}\nBank,{cells}")
+    assert (book.netting_sets[0].agreement.collateral, warnings(book)) == ({"margin_period_days": 14} | terms, [])
+
+
+@pytest.mark.parametrize(
+    ("tables", "code", "words"),
+    [
+        ({"trades": with_column("Netting", "NS-1", "NS-2", "NS-1")}, "guess", "taken for the name of a netting set"),
+        ({"trades": with_column("Netting set", "Standalone", "", "Standalone")}, "guess", '"Standalone" is taken for'),
+        ({"trades": with_column("Netting set", "No ISDA 2002", "", "")}, "guess", '"No ISDA 2002" is taken for'),
+        ({"agreements": "counterparty,mpor,threshold\nBank,14,5m"}, "one_threshold", "own threshold is taken as 0"),
+        ({"agreements": "counterparty,mpor,has CSA\nBank,14,"}, "guess", "does not say yes or no"),
+        ({"agreements": "counterparty,mpor,type\nBank,14,ISDA"}, "guess", "does not say that there is a CSA"),
+        (
+            {"trades": with_column("Netting set", "X", "", "Y"), "agreements": "counterparty,mpor,mta\nBank,14,1m"},
+            "shared_amounts",
+            "X, Y gets these amounts in full",
+        ),
+    ],
+)
+def test_a_guess_about_netting_or_collateral_is_warned_of(tables, code, words):
+    (warning,) = warnings(read(**tables))
+    assert warning.code == code
+    assert words in warning.message
+
+
+def test_a_sets_name_is_not_doubted_if_it_is_plain_or_has_an_agreement():
+    assert warnings(read(trades=with_column("Netting set", "ISDA No 2", "Shop main", "bank"))) == []
+    named = with_column("Netting set", "London", "", "London")
+    assert warnings(read(trades=named, agreements="netting set,netting\nLondon,Yes")) == []

@@ -199,7 +199,7 @@ def long(*rows):
         ({"options": NO_RATE, "rates": "tenor,rate\n1Y,0.05\n5Y,0.4"}, "head them Zero rate (%)"),
         ({"options": NO_RATE, "rates": "tenor,swap rate\n1Y,3%"}, "give --currency or --rate-convention"),
         ({"options": NO_RATE, "rates": "date,df\n01/02/2027,0.97"}, "ambiguous"),
-        ({"options": NO_RATE, "rates": "ccy,tenor,rate\nUSD,1Y,3%\nEUR,2Y,2%"}, '"USD"; "EUR"'),
+        ({"options": NO_RATE, "rates": "ccy,tenor,rate\nUSD,1Y,3%\nEUR,2Y,2%"}, '"USD" (rates.csv, row 2); "EUR"'),
     ],
 )
 def test_what_is_doubtful_is_refused(tables, cause):

@@ -34,6 +34,11 @@ def as_currency(text: str) -> str:
     return CURRENCIES.get(word) or SIGNS.get(word) or _NAMES.get(word) or word.upper()
 
 
+def is_currency(text: str) -> bool:
+    code = as_currency(text)
+    return code in SHARED_SIGNS or (len(code) == 3 and code.isascii() and code.isalpha())
+
+
 def distinct_currencies(found: Iterable[str]) -> list[str]:
     """In order, less blanks, and less a sign that stands for one of the others."""
     given = dict.fromkeys(filter(None, found))

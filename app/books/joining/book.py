@@ -17,10 +17,12 @@ from app.books.joining.sources import Sources
 from app.books.joining.trades import NO_CORRELATION, Joiner, check_dates, check_ids
 from app.books.model import Book, BookWarning, Curve, File, Options, Trade
 from app.books.tables import lists
-from app.books.tables.agreements import AGREEMENTS, read_agreements
+from app.books.tables.agreement_columns import AGREEMENTS
+from app.books.tables.agreements import read_agreements
 from app.books.tables.quote_columns import QUOTES
 from app.books.tables.quotes import Quoted, read_quotes
-from app.books.tables.rates import RATES, read_rates
+from app.books.tables.rate_columns import RATES
+from app.books.tables.rates import read_rates
 from app.books.tables.scenarios import SCENARIOS, read_scenarios
 from app.books.tables.trade_columns import TRADES
 from app.books.tables.trades import TradeRow, read_trades
@@ -61,7 +63,7 @@ def _join(sources: Sources, options: Options) -> Book:
     curves = [c for table in sources.of(RATES) for c in read_rates(table, today, par=bool(options.rate_convention))]
     pairs = [pair for table in sources.of(lists.EXCHANGE_RATES) for pair in lists.read_exchange_rates(table, today)]
     holidays = [holiday for table in sources.of(lists.HOLIDAYS) for holiday in lists.read_holidays(table)]
-    of_rates = [curve.currency for curve in curves]
+    of_rates = {curve.currency: curve.place for curve in curves}
     currencies = choose_currencies([row.trade for row in rows], options.currency, of_rates, pairs, notes, warnings)
     spot = Spot(pairs, currencies.book)
     markets = Markets(curves, holidays, spot, currencies, options, today)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from app.books.errors import BookError, Fault, listed, quoted
@@ -36,12 +36,12 @@ def stood_for(sign: str, known: Iterable[str]) -> str:
 def choose_currencies(
     trades: Sequence[Trade],
     given: str | None,
-    of_rates: Sequence[str],
+    of_rates: Mapping[str, str],
     pairs: Sequence[ExchangeRate],
     notes: list[str],
     warnings: list[BookWarning],
 ) -> Currencies:
-    """Also gives every trade its currency."""
+    """Also gives every trade its currency. `of_rates` holds the place of each currency's rates."""
     good = [trade for trade in trades if not trade.error] or trades
     counts = Counter(trade.currency for trade in good)
     known = {*counts, given or "", *of_rates, *(code for rate in pairs for code in rate.pair)}
@@ -49,7 +49,8 @@ def choose_currencies(
     counts = Counter(signs.get(trade.currency, trade.currency) for trade in good if trade.currency)
     traded = [code for code, _ in counts.most_common()]
     named = traded or distinct_currencies(of_rates)
-    book = given or (_most_quoted(named, good, pairs, notes) if len(named) > 1 else "".join(named))
+    places = {**of_rates, **{trade.currency: trade.place for trade in reversed(good)}}
+    book = given or (_most_quoted(named, places, pairs, notes) if len(named) > 1 else "".join(named))
     usual = named[0] if len(named) == 1 or (traded and book not in traded) else book
     if (bare := [trade for trade in good if not trade.currency]) and len({book, *named}) > 1:
         message = (
@@ -62,11 +63,10 @@ def choose_currencies(
     return Currencies(book, usual, list(dict.fromkeys([*traded, *([usual] if bare else [])])))
 
 
-def _most_quoted(named: list[str], trades: Sequence[Trade], pairs: Sequence[ExchangeRate], notes: list[str]) -> str:
+def _most_quoted(named: list[str], places: Mapping[str, str], pairs: Sequence[ExchangeRate], notes: list[str]) -> str:
     """The one that most exchange rates hold, and of those the one that they are quoted in."""
     if not pairs:
-        places = {trade.currency: f" ({trade.place})" for trade in reversed(trades)}
-        each = "; ".join(f"{quoted(code)}{places.get(code, '')}" for code in named[:6])
+        each = "; ".join(f"{quoted(code)} ({places.get(code, 'by its sign')})" for code in named[:6])
         message = (
             f"the book is in {len(named)} currencies: {each}. Give --currency for that of the results, and a table "
             "headed Pair, Rate with a row like EURUSD, 1.08 for each of the others"
@@ -86,9 +86,7 @@ class Spot:
         links: dict[str, dict[str, ExchangeRate]] = defaultdict(dict)
         for given in pairs:
             first, second = given.pair
-            other = links[first].get(second, given)
-            if not isinstance(other.rate, BookError):
-                links[first][second] = links[second][first] = _agreed(other, given)
+            links[first][second] = links[second][first] = _agreed(links[first].get(second, given), given)
         self._found: dict[str, tuple[float | BookError, str]] = {book: (1.0, "")}
         reached = [book]
         for code in reached:
@@ -112,7 +110,7 @@ class Spot:
 
 def _agreed(first: ExchangeRate, second: ExchangeRate) -> ExchangeRate:
     if isinstance(first.rate, BookError) or isinstance(second.rate, BookError):
-        return second
+        return first if isinstance(first.rate, BookError) else second
     if math.isclose(first.rate, second.rate if first.pair == second.pair else 1 / second.rate, rel_tol=_ROUNDING):
         return first
     return second._replace(rate=BookError(second.place, f"does not agree with {first.place}; keep one"))

@@ -12,7 +12,8 @@ from app.books.joining.currencies import Currencies, Spot, stood_for
 from app.books.joining.thinning import key_points
 from app.books.model import BookWarning, Market, Options, Point
 from app.books.tables.lists import Holiday
-from app.books.tables.rates import RATES, RateCurve
+from app.books.tables.rate_columns import RATES
+from app.books.tables.rates import RateCurve
 from app.books.values.dates import years_to
 from app.books.values.vocabularies import CONVENTIONS
 

@@ -15,7 +15,7 @@ from app.books.values.words import words_of
 _MOST_COMPARED = 200
 # A name that is made of these, of numbers, and of its counterparty's own words, says nothing else.
 _PLAIN_WORDS = {"isda", "master", "agreement", "csa", "ns", "set", "netting", "main", "vm", "im", "cds"}
-_DENIAL = re.compile(r"no(?! ?[0-9])\b|not?\b(?! ?[0-9])|non|un|without|^(0|n|na)$")
+_DENIAL = re.compile(r"\b(no\b(?! [0-9])|not\b|non|un|without)|^(0|n|na)$")
 
 _Key = tuple[str, str]
 
@@ -171,7 +171,7 @@ class Grouping:
 def _is_plain_name(trade: Trade) -> bool:
     party, words = name_key(trade.counterparty), words_of(trade.netting_set)
     others = [word for word in words if word not in _PLAIN_WORDS and word not in words_of(party)]
-    if any(_DENIAL.match(" ".join(others[start:])) for start in range(len(others))):
+    if _DENIAL.search(" ".join(word for word in words if word not in words_of(party))):
         return False
     return bool(re.search("[0-9]", trade.netting_set)) or all(
         len(word) < 3 or party.startswith(word) for word in others

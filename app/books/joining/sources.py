@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from app.books.errors import BookError, Fault, quoted
+from app.books.errors import BookError, Fault, listed, quoted
 from app.books.files.sheets import read_files
 from app.books.model import BookWarning, File, Options, TableReading
 from app.books.tables import account
 from app.books.tables.choices import EVERY, column_name
 from app.books.tables.description import Kind
 from app.books.tables.finding import KINDS, find_tables, is_heading
-from app.books.tables.matching import heading_fault
+from app.books.tables.matching import heading_fault, unknown
 from app.books.tables.near_misses import met, nearest, seems_needed
 from app.books.tables.quote_columns import QUOTES
-from app.books.tables.rates import RATES
+from app.books.tables.rate_columns import RATES
 from app.books.tables.table import Table
 from app.books.tables.trade_columns import TRADES
 
@@ -45,9 +45,9 @@ class Sources:
             is_wanted = table.kind in self._lacking and (len(table.rows) > 1 or table.sheet.file not in files)
             if is_near or is_wanted or seems_needed(table.sheet):
                 explained.add(table.kind.name)
-                message = (
-                    f"is not read as {table.kind.name}, since other headings on its row are those of another table"
-                )
+                others = listed([column.label for column in unknown(table)])
+                fix = 'give --column "HEADING=ignore" for each that changes no price'
+                message = f"is not read as {table.kind.name}, since {others} could head another kind of table; {fix}"
                 faults.append(heading_fault(table) or BookError(table.place(table.header), message, Fault.BAD_HEADINGS))
         for kind in (kind for kind in self._lacking if kind.name not in explained):
             message = f"no file has a table of {kind.name}, with headings such as {kind.example}"

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from app.books.errors import listed, quoted
+from app.books.files.cells import is_gap
+from app.books.files.units import is_currency
 from app.books.model import BookWarning, ColumnReading, TableReading
 from app.books.tables.choices import by_letter, column_name
 from app.books.tables.description import IGNORE
@@ -38,6 +40,8 @@ def warnings(table: Table) -> Iterator[BookWarning]:
         if column.role and isinstance(table.kind.by_name[column.role].holds, Vocabulary):
             cells = (cell for cell in table.distinct(column) if str(cell).strip("-"))
             values = [str(cell) for cell in cells if table.is_passed_over(column, cell)][:3]
+        elif column.role == "currency":
+            values = [str(cell) for cell in table.distinct(column) if not (is_gap(cell) or is_currency(str(cell)))][:3]
         if values:
             note = f", which is no known {column.role}" if column.role else ""
             note = f", and might be the {column.rival_for}" if column.rival_for else note

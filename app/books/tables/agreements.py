@@ -3,138 +3,20 @@
 import re
 from collections.abc import Collection
 
-from app.books.errors import BookError, quoted
+from app.books.errors import BookError, Faults, quoted
 from app.books.files.cells import Row, is_gap, name_key, plain
 from app.books.files.units import distinct_currencies
 from app.books.model import Agreement, BookWarning, Json
-from app.books.tables import description as usual
-from app.books.tables.description import Kind, Role, like
-from app.books.tables.table import Column, Faults, Table, currency_in, remark_or_total
+from app.books.tables.agreement_columns import AMOUNTS, OWN_TRANSFER, PERIOD, TRANSFER
+from app.books.tables.remarks import currency_in, remark_or_total
+from app.books.tables.table import Column, Table
 from app.books.tables.trades import shown_currencies
 from app.books.values import vocabularies as words
-from app.books.values.measures import SMALL_AMOUNT, Days, Money, Threshold
+from app.books.values.measures import SMALL_AMOUNT
 from app.books.values.readers import label_with
 
-_PERIOD, _TRANSFER, _OWN_TRANSFER = "margin period days", "minimum transfer amount", "own minimum transfer amount"
-_AMOUNTS = ("threshold", "own threshold", _TRANSFER, _OWN_TRANSFER, "initial margin held", "initial margin posted")
 _ONE_WAY = re.compile(r"\b(one|1).?way|unilateral")
 _BUSINESS_DAYS = re.compile(r"(business|working) days")
-
-AGREEMENTS = Kind(
-    name="agreements",
-    about="One row for each counterparty or netting set that has collateral, or whose trades do not net.",
-    example="counterparty, margin period days, threshold, own threshold",
-    needs=(("counterparty", "netting set"), (_PERIOD, *_AMOUNTS, "netting", "collateralised")),
-    roles=(
-        Role(
-            "counterparty",
-            "It covers each of their sets that has no row of its own.",
-            f"{usual.COUNTERPARTY} | Name, Dealer",
-        ),
-        Role("netting set", "As in the trades", usual.NETTING_SET),
-        Role(
-            "netting",
-            "Whether the trades net at all",
-            usual.NETTING,
-            words.NETTING,
-            like=lambda key, _: key.startswith("net"),
-        ),
-        Role(
-            "collateralised",
-            "Whether there is a CSA",
-            "Collateralised, Collateralized, Margined, Has CSA, CSA in place, CSA flag, Active CSA flag, Active CSA, "
-            "CSA active, CSA signed, Is collateralised, Is collateralized, Is margined | Collateral | CSA",
-            words.COLLATERAL,
-            several=True,
-        ),
-        Role(
-            "type",
-            "A master agreement has no CSA if other rows say CSA.",
-            "",
-            words.COLLATERAL,
-            loose="Type, Agreement type, CSA type, Collateral type, Margin type, Agreement",
-            several=True,
-        ),
-        Role(
-            "direction",
-            "Who posts",
-            "Bilateral, Direction, CSA direction, Collateral direction, Posting direction, Two way",
-            words.DIRECTIONS,
-            several=True,
-            like=lambda key, _: "oneway" in key,
-        ),
-        Role(
-            "status",
-            "Only checked",
-            "Status, Agreement status, CSA status",
-            words.AGREEMENT_STATUSES,
-            loose="State, Agreement state, CSA state, Standing",
-            several=True,
-        ),
-        Role(
-            _PERIOD,
-            "From the last margin call that is met to the close-out",
-            "Margin period, Margin period of risk, MPOR, MPR, Close-out period, Cure period",
-            Days,
-        ),
-        Role(
-            "threshold",
-            "What the counterparty may owe before it posts; 0 if left out",
-            "Threshold, Threshold amount, Counterparty threshold, Cpty threshold, Their threshold, Threshold receive, "
-            "Threshold rcv",
-            Threshold,
-            like=like("thres|^thr?$"),
-        ),
-        Role(
-            "own threshold",
-            "What you may owe before you post; 0 if left out",
-            "Own threshold, Our threshold, My threshold, Threshold own, Threshold pay",
-            Threshold,
-            like=like("thres"),
-        ),
-        Role(
-            _TRANSFER,
-            "Added to both thresholds",
-            "Minimum transfer amount, Minimum transfer, Min transfer amount, Min transfer, MTA, "
-            "Minimum transfer amount receive, MTA receive, Counterparty MTA, Their MTA",
-            Money,
-            like=like("transfer|mta"),
-        ),
-        Role(
-            _OWN_TRANSFER,
-            "Yours, where the two differ",
-            "Own minimum transfer amount, Own MTA, Our MTA, Minimum transfer amount pay, MTA pay",
-            Money,
-        ),
-        Role(
-            "initial margin held",
-            "Segregated margin that you hold",
-            "Initial margin held, Initial margin received, IM held, IM received, Independent amount held, IA held",
-            Money,
-            like=like("initial|independent|^(im|ia)$"),
-        ),
-        Role(
-            "initial margin posted",
-            "Segregated margin that you have posted",
-            "Initial margin posted, Initial margin paid, IM posted, IM paid, Independent amount posted, IA posted",
-            Money,
-        ),
-        Role(
-            "call frequency",
-            "The most days between calls, which is only checked against the margin period",
-            "",
-            words.CALLS,
-            loose="Call frequency, Calls, Frequency, Margin frequency, Margin call frequency, Post frequency",
-            several=True,
-        ),
-        usual.currency(
-            "That of the amounts. If left out, it is the book's.",
-            loose="CSA currency, CSA ccy, Base currency, Base ccy, Threshold currency, Threshold ccy, "
-            "Agreement currency",
-        ),
-    ),
-    harmless="Counterparty id, Cpty id, Counterparty LEI, Agreement id, CSA id, Governing law, Agreement date",
-)
 
 
 def read_agreements(table: Table, *, wanted: Collection[str]) -> list[Agreement]:
@@ -145,13 +27,13 @@ def read_agreements(table: Table, *, wanted: Collection[str]) -> list[Agreement]
 
     table.leave_out(lambda row: "" if is_wanted(row) else remark_or_total(row.typed()))
     table.doubt("status", "direction")
-    period = table.column(_PERIOD)
+    period = table.column(PERIOD)
     in_doubt = period and not (
         period.heading.unit == "business days" or "calendar" in plain(period.title) or period.choice
     )
     if in_doubt and (label := label_with(table.labels, _BUSINESS_DAYS)):
         message = f"goes with {quoted(label)}, but is read in calendar days; say which they are in its heading"
-        raise BookError(table.place(table.header, _PERIOD), message)
+        raise BookError(table.place(table.header, PERIOD), message)
     reader = _Reader(table)
     return [reader.agreement(row) for row in table.rows]
 
@@ -190,7 +72,7 @@ class _Reader:
     def _said(self, found: Agreement, row: Row) -> dict[str, Column | None]:
         """What the row says of its collateral, each with its column; empty if it has none."""
         table = self._table
-        has_terms = any(table.cell(row, role) and table[role].index >= 0 for role in (_PERIOD, *_AMOUNTS))
+        has_terms = any(table.cell(row, role) and table[role].index >= 0 for role in (PERIOD, *AMOUNTS))
         said: dict[str, Column | None] = {"yes": None} if has_terms else {}
         for column in table.used.get("collateralised", ()):
             cell = column.cell(row)
@@ -229,7 +111,7 @@ class _Reader:
     def _terms(self, found: Agreement, row: Row, said: dict[str, Column | None], faults: Faults) -> Json:
         table = self._table
         amounts: dict[str, float | None] = {}
-        for role in (role for role in _AMOUNTS if table.cell(row, role)):
+        for role in (role for role in AMOUNTS if table.cell(row, role)):
             with faults:
                 amounts[role] = amount = table.read(row, role)
                 if 0 < (amount or 0) < SMALL_AMOUNT:
@@ -243,10 +125,10 @@ class _Reader:
             raise BookError(found.place, f"has amounts in {' and '.join(shown)}; give them in one currency")
         found.currency = "".join(shown) or self._currency * any(amounts.values())
         list(table.words(row, "status"))
-        if not table.cell(row, _PERIOD):
-            fix = f'like 14, or give --set "{_PERIOD}=14"' if _PERIOD not in table else "like 14"
-            raise BookError(table.place(row, _PERIOD), f"collateral needs its margin period days, {fix}")
-        days = table.read(row, _PERIOD)
+        if not table.cell(row, PERIOD):
+            fix = f'like 14, or give --set "{PERIOD}=14"' if PERIOD not in table else "like 14"
+            raise BookError(table.place(row, PERIOD), f"collateral needs its margin period days, {fix}")
+        days = table.read(row, PERIOD)
         for between, column in table.words(row, "call frequency"):
             if int(between) > max(days, 1):
                 message = (
@@ -255,7 +137,7 @@ class _Reader:
                 self._warn(found, "unused_column", row, column, message)
         self._direct(found, row, said, amounts)
         _part_transfers(amounts)
-        return {role.replace(" ", "_"): value for role, value in ({_PERIOD: days} | amounts).items()}
+        return {role.replace(" ", "_"): value for role, value in ({PERIOD: days} | amounts).items()}
 
     def _direct(
         self, found: Agreement, row: Row, said: dict[str, Column | None], amounts: dict[str, float | None]
@@ -284,9 +166,9 @@ class _Reader:
 
 def _part_transfers(amounts: dict[str, float | None]) -> None:
     """The contract has one minimum transfer amount, which it adds to both thresholds. The rest goes in each."""
-    if _OWN_TRANSFER in amounts:
-        theirs, ours = amounts.get(_TRANSFER) or 0, amounts.pop(_OWN_TRANSFER) or 0
-        amounts[_TRANSFER] = least = min(theirs, ours)
+    if OWN_TRANSFER in amounts:
+        theirs, ours = amounts.get(TRANSFER) or 0, amounts.pop(OWN_TRANSFER) or 0
+        amounts[TRANSFER] = least = min(theirs, ours)
         for role, transfer in (("threshold", theirs), ("own threshold", ours)):
             if transfer > least and (threshold := amounts.get(role, 0)) is not None:
                 amounts[role] = threshold + transfer - least

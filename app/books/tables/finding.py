@@ -9,14 +9,14 @@ from app.books import limits
 from app.books.errors import BookError, Fault, quoted
 from app.books.files.cells import Cell, Row, Sheet, plain, too_large
 from app.books.model import Choice, Options
-from app.books.tables.agreements import AGREEMENTS
+from app.books.tables.agreement_columns import AGREEMENTS
 from app.books.tables.choices import Choices
 from app.books.tables.description import TENORS, Kind
 from app.books.tables.headings import parse_heading
 from app.books.tables.lists import COLUMNS, CONSTITUENTS, EXCHANGE_RATES, HOLIDAYS
 from app.books.tables.matching import match, take_units, unknown
 from app.books.tables.quote_columns import QUOTES
-from app.books.tables.rates import RATES
+from app.books.tables.rate_columns import RATES
 from app.books.tables.scenarios import SCENARIOS
 from app.books.tables.table import Table
 from app.books.tables.trade_columns import TRADES
@@ -107,6 +107,12 @@ def _recognise(sheet: Sheet, row: Row, found: Found) -> Table | None:
 
     if is_meant(trades) or (not trades.lacks() and has(trades, "notional", "side")):
         return trades
+    if (
+        TENORS in quotes
+        and not quotes.lacks(typed=True)
+        and sum(has(agreements, role) for role in AGREEMENTS.needs[1]) < 2
+    ):
+        return quotes
     if not agreements.lacks() and has(agreements, *AGREEMENTS.needs[1]):
         return agreements
     if has(trades, "notional", "side"):

@@ -10,7 +10,8 @@ from app.books.errors import BookError, UnreadableError, listed, quoted
 from app.books.files.cells import Cell, Row, plain
 from app.books.tables import description as usual
 from app.books.tables.description import Kind, Role
-from app.books.tables.table import Table, is_remark
+from app.books.tables.remarks import is_remark
+from app.books.tables.table import Table
 from app.books.values.measures import Measure
 from app.books.values.readers import Day, PriceDay, Reader
 

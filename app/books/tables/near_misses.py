@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from app.books.files.cells import Sheet, plain
-from app.books.tables.agreements import AGREEMENTS
+from app.books.tables.agreement_columns import AGREEMENTS
 from app.books.tables.choices import Choices
 from app.books.tables.description import Kind
 from app.books.tables.finding import KINDS, SEARCHED_ROWS, known_headings

@@ -1,6 +1,5 @@
 """A table of quotes, wide or long, as curves. A bad cell fails its own name, and no other."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -8,20 +7,20 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from app.books.errors import BookError, UnreadableError, listed, quoted
-from app.books.files.cells import Row, is_gap, name_key, plain
+from app.books.errors import BookError, Faults, UnreadableError, quoted
+from app.books.files.cells import Row, is_gap, name_key
 from app.books.model import Curve, Json, Point
 from app.books.tables.description import TENORS
 from app.books.tables.quote_columns import SPREADS
-from app.books.tables.table import Column, Faults, Table, is_remark, says_total
+from app.books.tables.quote_forms import PRICED, settle_columns
+from app.books.tables.remarks import is_remark, says_total
+from app.books.tables.table import Column, Table
 from app.books.values.dates import as_tenor, is_date
 from app.books.values.measures import Spreads
 from app.books.values.vocabularies import QUOTE_TYPES, TIERS
 
 _STANDARD_COUPONS = (25, 100, 300, 500, 750, 1000)
 _NAMES, _QUALIFIERS = ("name", "ticker", "RED code"), ("tier", "currency", "clause", "date")
-_PRICED = ("quoted spread", "upfront", "price")
-_NOT_SPREADS = re.compile(r"up.?front|\bpuf\b|(quoted|conventional) spread|hazard|probabilit|\b(zero|swap) rate")
 #: What a curve's rows say once, or say alike.
 _FACTS = ("recovery", "proxy", "proxy multiple", "defaulted")
 
@@ -114,70 +113,14 @@ def read_quotes(table: Table, *, wanted: Collection[str] = ()) -> list[Quoted]:
     table.leave_out(not_a_quote)
     if not table.rows:
         raise BookError(table.place(table.header), "has the headings of quotes, but no quotes")
-    table.doubt("defaulted", "names", "factor", "proxy multiple")
-    if TENORS in table:
-        _settle_wide(table)
-    elif any(role in table for role in SPREADS):
-        _settle_long(table)
-    # Only the known tiers can be matched with a trade's, but any word tells two curves apart.
-    for column in table.used.get("tier", ()):
-        column.loose = True
+    settle_columns(table)
     return _Reader(table).entries()
-
-
-def _settle_wide(table: Table) -> None:
-    # Under plain headings, a coupon and an upfront are the same curve again.
-    is_plain = all(
-        re.search("spread|par", column.heading.key) or column.heading.unit == "bp" for column in table.tenors
-    )
-    table.drop("coupon", "upfront", harmless=is_plain or table.holds("quote type"))
-    table.drop("tenor", *SPREADS)
-    if title := next((title for title in table.titles if _NOT_SPREADS.search(plain(title))), None):
-        raise BookError(
-            table.place(table.header),
-            f"a column for each tenor holds par spreads, but the title says {quoted(title)}. Change the title, "
-            "or give a row for each tenor, with its coupon and its upfront or quoted spread",
-        )
-    empty = [column for column in table.tenors if all(map(is_gap, table.distinct(column)))]
-    if empty and len(empty) < len(table.tenors):
-        table.notes.append(f"No name has a quote at {listed([column.tenor for column in empty])}, which is left out.")
-        for column in empty:
-            table.give(column, "")
-            column.harmless = True
-
-
-def _settle_long(table: Table) -> None:
-    if "tenor" not in table and "date" not in table:
-        raise BookError(
-            table.place(table.header), 'has no column for the tenor; give --column "HEADING=tenor" or --set tenor=5Y'
-        )
-    if "tenor" not in table:
-        table.give(column := table["date"], "tenor")
-        if not all(as_tenor(cell) or re.search(r"(?<![0-9])20(?![0-9])", str(cell)) for cell in table.cells("tenor")):
-            fix = (
-                'if it is the day of the quote, give --column "HEADING=tenor" or --set tenor=5Y, '
-                f'or else --column "{column.title}=tenor"'
-            )
-            table.warn("guess", table.place(table.header, column), f"is taken for each quote's maturity; {fix}")
-    if "par spread" in table:
-        table.drop("spread")
-        if not any(is_gap(table.cell(row, "par spread")) for row in table.rows):
-            table.drop(*SPREADS[1:], harmless=True)
-    if "coupon" not in table and any(role in table for role in SPREADS[:2]):
-        table.drop("price", harmless=True)
-    has_upfront = any(role in table for role in _PRICED)
-    if "spread" in table and "coupon" in table and not has_upfront:
-        fix = "a spread beside a coupon is ambiguous: head it Par spread or Quoted spread"
-        raise BookError(table.place(table.header, "spread"), fix)
-    if has_upfront and not any(role in table for role in ("coupon", "spread", "par spread")):
-        fix = "an upfront, a price or a quoted spread needs a Coupon column, in bp; head par spreads Spread"
-        raise BookError(table.place(table.header), fix)
 
 
 class _Reader:
     def __init__(self, table: Table) -> None:
         self.table, self._tenors = table, table.tenors
-        self._any_priced = table.holds("par spread", *_PRICED)
+        self._any_priced = table.holds("par spread", *PRICED)
         self._usual: list[str] = []
         spreads = self._tenors or [table[role] for role in SPREADS[:3] if role in table]
         self._spreads = reader if isinstance(reader := table.reader("spread"), Spreads) else None
@@ -311,7 +254,7 @@ class _Reader:
         """The quote and the column that it came from. Of several on one row, the one that needs least convention."""
         table = self.table
         given = [role for role in SPREADS if not is_gap(table.cell(row, role))]
-        priced = next((role for role in _PRICED if role in given), None)
+        priced = next((role for role in PRICED if role in given), None)
         if "par spread" in given or given == ["spread"]:
             return {"spread_bp": table.read(row, given[0])}, table[given[0]]
         if not priced:

@@ -5,128 +5,23 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import pairwise
-from typing import Any
 
-from app.books.errors import BookError, UnreadableError, quoted
-from app.books.files.cells import Cell, Row, is_gap, plain
+from app.books.errors import BookError, Faults, UnreadableError, quoted
+from app.books.files.cells import Row, is_gap, plain
 from app.books.model import Json, Point
-from app.books.tables import description as usual
-from app.books.tables.description import TENORS, Kind, Role
-from app.books.tables.headings import parse_heading
+from app.books.tables.description import TENORS
 from app.books.tables.lists import for_the_day
-from app.books.tables.table import Column, Faults, Table, currency_in
+from app.books.tables.rate_columns import BARE, FACTOR, PAR, ZERO
+from app.books.tables.remarks import currency_in
+from app.books.tables.table import Column, Table
 from app.books.values import vocabularies as words
 from app.books.values.dates import as_days
-from app.books.values.measures import Measure, Rates
-from app.books.values.numbers import is_number
-from app.books.values.readers import Day, PriceDay, label_with
+from app.books.values.readers import label_with
 
-_ZERO, _FACTOR, _PAR, _BARE = "zero rate", "discount factor", "par rate", "rate"
-_SAYS = {_FACTOR: re.compile(r"discount.?factor|(?<![a-z])dfs?(?![a-z])"), _ZERO: re.compile("zero|spot")}
-_SAYS[_PAR] = re.compile(r"(?<![a-z])(swap|par|ois).rates?(?![a-z])")
+_SAYS = {FACTOR: re.compile(r"discount.?factor|(?<![a-z])dfs?(?![a-z])"), ZERO: re.compile("zero|spot")}
+_SAYS[PAR] = re.compile(r"(?<![a-z])(swap|par|ois).rates?(?![a-z])")
 _SWAPS = re.compile(r"(?<![a-z])(swaps?|ois|irs|par|deposits?|libor|euribor)(?![a-z])")
 _NOT_CONTINUOUS = re.compile(r"(annual|quarter|month)(ly)? comp|compounded (semi|annual|quarter|month)|/ ?360")
-
-
-class Pillar(Day):
-    about, numeric, shared = "A date, or a tenor like `2W` or `5Y`", True, True
-
-    def read(self, cell: Cell, unit: str) -> tuple[Any, str]:
-        """A date, a tenor, whole days, or years."""
-        if days := as_days(plain(cell) + ("d" if unit == "days" and is_number(cell) else "")):
-            return days, ""
-        if unit == "years" and is_number(cell) and not (years := self._context.numbers.read(cell)).unit:
-            return float(years.value), ""
-        return self._dates.read_term(cell, unit), self._dates.reading
-
-
-def _tenor(title: Cell) -> str:
-    return parse_heading(title).tenor or (str(title).upper() if as_days(title) else "")
-
-
-RATES = Kind(
-    name="rates",
-    about="A discount curve for each currency, in one table or several. Tenors may run across the top.",
-    example="tenor, zero rate; or currency, tenor, par rate; or date, discount factor",
-    needs=(("tenor", "date", TENORS), (_ZERO, _FACTOR, _PAR, _BARE, TENORS)),
-    across=(_BARE, _tenor),
-    roles=(
-        Role(
-            "date",
-            "The day that the rate runs to",
-            f"{usual.MATURITY}, Pillar, Pillar date | Date",
-            Pillar,
-            loose="Dates",
-            settable=False,
-        ),
-        Role("tenor", "Its length", f"{usual.TENOR}, Time", Pillar, settable=False),
-        Role(
-            _FACTOR,
-            "It comes before any rate beside it.",
-            "Discount factor, Discount factors, DF, Discount",
-            Measure,
-            settable=False,
-        ),
-        Role(
-            _ZERO,
-            "Continuously compounded, ACT/365F",
-            "Zero rate, Zero rates, Zero, Zeros, Zero coupon rate, Zero yield, Spot rate",
-            Rates,
-            settable=False,
-        ),
-        Role(
-            _PAR,
-            "The fixed rate of a swap, in its currency's convention",
-            "Par rate, Par rates, Par OIS rate, Par OIS rates, OIS rate, OIS rates, OIS par rate, Swap rate, "
-            "Swap rates, "
-            "Par swap rate, Par swap rates, OIS swap rate",
-            Rates,
-            loose="Par, OIS, Par OIS",
-            settable=False,
-        ),
-        Role(
-            _BARE,
-            "Taken for a zero rate, unless the table shows signs of swaps",
-            "Rate, Interest rate, Yield",
-            Rates,
-            settable=False,
-        ),
-        usual.currency("If left out: that of a title, the sheet's name or the file's, or else the book's"),
-        Role("as of", "The day that the curve is for. Of several, the valuation date is used.", usual.AS_OF, PriceDay),
-        Role(
-            "rate convention",
-            "That of par rates",
-            "Rate convention",
-            words.CONVENTIONS,
-            loose="Convention, Curve convention",
-        ),
-        Role(
-            "instrument",
-            "What kind of rate it is",
-            "",
-            words.INSTRUMENTS,
-            loose=f"{usual.TYPE}, Rate type",
-            several=True,
-        ),
-        Role(
-            "compounding",
-            "Only checked",
-            "",
-            words.COMPOUNDING,
-            loose="Compounding, Compounding frequency, Compounding type",
-            several=True,
-        ),
-        Role(
-            "day count",
-            "Only checked",
-            "",
-            words.RATE_DAY_COUNTS,
-            loose="Day count, Day count convention, Basis, DCC",
-            several=True,
-        ),
-    ),
-    harmless="Curve, Curve name, Curve id, Bid, Ask",
-)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -173,20 +68,23 @@ def read_rates(table: Table, today: date, *, par: bool) -> list[RateCurve]:
 
 
 def _settle_terms(table: Table) -> None:
-    if any(role in table for role in (_FACTOR, _ZERO, _PAR, _BARE)):
+    if any(role in table for role in (FACTOR, ZERO, PAR, BARE)):
         table.drop(TENORS)
     if "date" in table and ("tenor" in table or TENORS in table):
-        # Beside tenors, a date that comes again and again is the curve's own.
-        days = [(table.cell(row, "currency"), table.cell(row, "date")) for row in table.rows]
-        if TENORS in table or len({day for _, day in days}) == 1 or 2 * len(set(days)) <= len(days):
+        # Beside tenors, it is the curve's own if it never changes, or if a currency has a date or a tenor twice.
+        cells = [
+            (table.cell(row, "currency"), table.cell(row, role)) for row in table.rows for role in ("date", "tenor")
+        ]
+        cells = [cell for cell in cells if cell[1]]
+        if TENORS in table or len(table.cells("date")) == 1 or len(set(cells)) < len(cells):
             table.give(table["date"], "" if "as of" in table else "as of")
 
 
 def _settle_values(table: Table, par: bool) -> None:
     """Gives a bare rate its kind."""
-    if any(table.holds(role) for role in (_FACTOR, _ZERO)):
-        table.drop(_BARE)
-    columns = table.tenors or table.used.get(_BARE, [])[:]
+    if table.holds(FACTOR, ZERO):
+        table.drop(BARE)
+    columns = table.tenors or table.used.get(BARE, [])[:]
     if columns:
         role = _kind_across(table, par) if table.tenors else _kind_of_bare(table, par)
         for column in columns:
@@ -194,13 +92,17 @@ def _settle_values(table: Table, par: bool) -> None:
         if not table.tenors:
             table.drop(role)
             table.give(columns[0], role)
-    is_zero = table.holds(_ZERO) or any(column.role == _ZERO for column in table.tenors)
-    if is_zero and not table.holds(_FACTOR) and (label := label_with(table.labels, _NOT_CONTINUOUS)):
+    is_zero = table.holds(ZERO) or any(column.role == ZERO for column in table.tenors)
+    if is_zero and not table.holds(FACTOR) and (label := label_with(table.labels, _NOT_CONTINUOUS)):
         raise BookError(
             table.place(table.header), f"goes with {quoted(label)}, but {next(iter(words.COMPOUNDING.refused))}"
         )
     if not is_zero or table.holds("instrument"):
-        table.drop("day count", *["compounding"] * (not is_zero), harmless=table.holds(_FACTOR))
+        table.drop("day count", *["compounding"] * (not is_zero), harmless=table.holds(FACTOR))
+    # Beside zero rates or factors, a swap is only the instrument that they were built from.
+    if not table.holds(PAR) and all(column.role != PAR for column in table.tenors):
+        table.drop("rate convention")
+        table.drop("instrument", harmless=all(map(words.INSTRUMENTS.meaning, table.cells("instrument"))))
 
 
 def _instruments(table: Table) -> dict[str, tuple[Row, Column]]:
@@ -212,16 +114,16 @@ def _instruments(table: Table) -> dict[str, tuple[Row, Column]]:
 
 
 def _kind_of_bare(table: Table, par: bool) -> str:
-    column = table[_BARE]
+    column = table[BARE]
     if par:
-        return _PAR
+        return PAR
     fix = f'give --column "{column.title}=par rate" or --column "{column.title}=zero rate"'
     doubt = f"so {column.title} is not read as a continuous zero rate; {fix}"
     for word, (row, other) in _instruments(table).items():
-        if word != _ZERO:
+        if word != ZERO:
             raise BookError(table.place(row, other), f"says {quoted(other.cell(row))}, {doubt}")
-    labels = [text for text in (*table.labels, table.names[-1]) if not _SAYS[_ZERO].search(plain(text))]
-    if label := label_with(labels, _SAYS[_PAR]):
+    labels = [text for text in (*table.labels, table.names[-1]) if not _SAYS[ZERO].search(plain(text))]
+    if label := label_with(labels, _SAYS[PAR]):
         raise BookError(table.place(table.header), f"goes with {quoted(label)}, {doubt}")
     others = [
         str(cell) for other in table.columns if not other.role for cell in (other.title, other.cell(table.rows[-1]))
@@ -232,12 +134,12 @@ def _kind_of_bare(table: Table, par: bool) -> str:
             table.place(table.header, column),
             f"is read as a zero rate, though it goes with {quoted(label)}; {fix}",
         )
-    return _ZERO
+    return ZERO
 
 
 def _kind_across(table: Table, par: bool) -> str:
     """With tenors across the top, no heading says what the values are."""
-    said = {word if word in _SAYS else _PAR for word in _instruments(table)} or ({_PAR} if par else set())
+    said = {word if word in _SAYS else PAR for word in _instruments(table)} or ({PAR} if par else set())
     for label in (*table.names, *(str(cell) for cell in table.rows[0].cells)):
         said = said or {role for role, pattern in _SAYS.items() if pattern.search(plain(label))}
     if len(said) == 1:
@@ -248,7 +150,7 @@ def _kind_across(table: Table, par: bool) -> str:
     if said or len(values) < max(len(cells), 2) or not 0.9 < values[0] <= 1 or any(a <= b for a, b in pairwise(values)):
         raise BookError(table.place(table.header), f"has tenors across the top, but does not say of what; {fix}")
     table.warn("guess", table.place(table.header), f"the values are taken for discount factors; {fix}")
-    return _FACTOR
+    return FACTOR
 
 
 def _fill(curve: RateCurve, rows: list[Row], today: date) -> BookError | None:
@@ -257,9 +159,7 @@ def _fill(curve: RateCurve, rows: list[Row], today: date) -> BookError | None:
         rows = for_the_day(table, rows, today)
         if table.tenors and len(rows) > 1:
             raise BookError(table.place(rows[1]), "is a second row of rates for one currency and day; keep one")
-        given = (
-            table[role] for role in (_FACTOR, _ZERO, _PAR) if any(not is_gap(table.cell(row, role)) for row in rows)
-        )
+        given = (table[role] for role in (FACTOR, ZERO, PAR) if any(not is_gap(table.cell(row, role)) for row in rows))
         columns = table.tenors or list(given)[:1]
         for row in rows:
             with faults:
@@ -272,13 +172,13 @@ def _fill(curve: RateCurve, rows: list[Row], today: date) -> BookError | None:
 
 def _point(curve: RateCurve, row: Row, column: Column, today: date) -> Point | None:
     table, role = curve.table, column.role
-    is_dated = table.cell(row, "date") and not (role == _PAR and "tenor" in table)
+    is_dated = table.cell(row, "date") and not (role == PAR and "tenor" in table)
     at = column if column.tenor else table["date" if is_dated or "tenor" not in table else "tenor"]
     term = (as_days(column.tenor) or column.tenor) if column.tenor else at.cell(row)
     if is_gap(column.cell(row)):
         table.notes.append(f"Row {row.number} has no {role} at {quoted(column.tenor or term)}, which is left out.")
         return None
-    for check in ("compounding", "day count") if role == _ZERO else ():
+    for check in ("compounding", "day count") if role == ZERO else ():
         list(table.words(row, check))
     try:
         time = _time(term if column.tenor else table.read(row, at), role, today)
@@ -287,7 +187,7 @@ def _point(curve: RateCurve, row: Row, column: Column, today: date) -> Point | N
     if not time:
         table.notes.append(f"Row {row.number} is left out: a curve of par rates starts at a week or more.")
         return None
-    if role == _PAR:
+    if role == PAR:
         curve.convention = curve.convention or table.word(row, "rate convention")
         for word, other in table.words(row, "instrument"):
             curve.has_deposits |= word == "deposit"
@@ -296,18 +196,18 @@ def _point(curve: RateCurve, row: Row, column: Column, today: date) -> Point | N
                     table.place(row, other), f"says {quoted(other.cell(row))}, but would be read as a par rate"
                 )
     value = table.read(row, column)
-    column.readings |= {"continuous, ACT/365F": None} if role == _ZERO else {}
+    column.readings |= {"continuous, ACT/365F": None} if role == ZERO else {}
     return Point(time | {role.replace(" ", "_"): value}, table.place(row, column if column.tenor else ""), row.number)
 
 
 def _time(term: object, role: str, today: date) -> Json:
-    if role == _PAR and isinstance(term, float) and not term * 12 % 1:
+    if role == PAR and isinstance(term, float) and not term * 12 % 1:
         return {"tenor": f"{int(term * 12)}M"}
-    if role == _PAR and isinstance(term, int) and (term < 7 or not term % 7):
+    if role == PAR and isinstance(term, int) and (term < 7 or not term % 7):
         return {"tenor": f"{term // 7}W"} if term >= 7 else {}
     if isinstance(term, str):
         return {"tenor": term}
-    if role == _PAR:
+    if role == PAR:
         raise UnreadableError("a par rate needs a tenor in whole weeks, months or years, like 5Y")
     if isinstance(term, float):
         return {"years": term}

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from app.books.errors import BookError, UnreadableError, quoted
+from app.books.errors import BookError, Faults, UnreadableError, quoted
 from app.books.files.cells import Cell, Row, is_gap, plain
 from app.books.model import Move
 from app.books.tables.description import Kind, Role
-from app.books.tables.table import Faults, Table, is_remark
+from app.books.tables.remarks import is_remark
+from app.books.tables.table import Table
 from app.books.values.measures import IN_BP, Measure, Shares
 
 _TIMES = re.compile(r"[x×] ?([0-9.,]+)|([0-9.,]+) ?[x×]")

@@ -10,18 +10,14 @@ from typing import Any
 
 from app.books import limits
 from app.books.errors import BookError, UnreadableError, quoted
-from app.books.files.cells import Cell, Row, Sheet, is_gap, plain
-from app.books.files.units import CURRENCIES, distinct_currencies
+from app.books.files.cells import UNCALCULATED, Cell, Row, Sheet, is_gap
 from app.books.model import BookWarning, Choice
 from app.books.tables.description import Kind
 from app.books.tables.headings import Heading
+from app.books.tables.remarks import remark_or_total
 from app.books.values.numbers import Numbers, is_number
 from app.books.values.readers import Context, Reader, Seen
 from app.books.values.words import Vocabulary
-
-_TOTAL = re.compile(r"(.* )?(sub-?)?(totals?|totale|sum|summe|gesamt|somme|合计|合計)( .*)?:?")
-_SIDE = re.compile(r"\b(buy|sell)(er)?\b")
-_WORDS = re.compile(r"[a-z]+|[€£]")
 
 
 @dataclass(kw_only=True, eq=False)
@@ -174,6 +170,10 @@ class Table:
         cell = column.cell(row)
         if cell not in column.values:
             try:
+                if cell == UNCALCULATED:
+                    raise UnreadableError(
+                        "holds a formula that was never calculated; open the file in a spreadsheet, and save it"
+                    )
                 column.values[cell], reading = self.reader(column.role).read(cell, column.heading.unit)
             except UnreadableError as error:
                 # A paste's place has no column.
@@ -252,51 +252,3 @@ class Table:
                 if cell and len(held := found[index]) < 3 and index not in row.copies:
                     held[cell] = None
         return {index: [str(cell)[:80] for cell in cells] for index, cells in found.items() if cells}
-
-
-def currency_in(*labels: str) -> str:
-    """That of the first label that shows exactly one."""
-    shown = (distinct_currencies(CURRENCIES.get(word, "") for word in _WORDS.findall(plain(text))) for text in labels)
-    return next((found[0] for found in shown if len(found) == 1), "")
-
-
-def says_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(plain(cell[:100])))
-
-
-def is_remark(row: Row) -> bool:
-    """Words alone on their row, unlike a row of data that was written with another separator."""
-    first, *others = filled = row.filled()
-    if not isinstance(first, str) or not ((not others and " " in first) or (len(others) < 2 and first.endswith(":"))):
-        return False
-    text = " ".join(map(plain, filled))
-    return sum(map(text.count, ";\t|")) < 2 and text.count(",") < 3 and not _SIDE.search(text)
-
-
-def remark_or_total(row: Row) -> str:
-    return "a remark" if is_remark(row) else "a total" if any(map(says_total, row.cells)) else ""
-
-
-class Faults:
-    """Gathers what cannot be read, so that one message gives it all. Use it as a context manager, again and again."""
-
-    def __init__(self) -> None:
-        self.found: list[BookError] = []
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
-        if isinstance(error, BookError):
-            self.found.append(error.with_traceback(None))
-        return isinstance(error, BookError)
-
-    def error(self, most: int = 5) -> BookError | None:
-        if not self.found:
-            return None
-        first, *others = self.found[:most]
-        more = [f"And {len(self.found) - most:,} more"] * (len(self.found) > most)
-        return BookError(first.place, ". ".join([first.message, *map(str, others), *more]))
-
-    def message(self, most: int = 5) -> str | None:
-        return str(self.error(most)) if self.found else None

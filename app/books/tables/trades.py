@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 
-from app.books.errors import BookError, Fault, quoted
+from app.books.errors import BookError, Fault, Faults, quoted
 from app.books.files.cells import Row, is_gap, name_key, plain
 from app.books.files.units import distinct_currencies
 from app.books.model import BookWarning, Trade
-from app.books.tables.table import Column, Faults, Table, currency_in, is_remark, says_total
+from app.books.tables.remarks import currency_in, is_remark, says_total
+from app.books.tables.table import Column, Table
 from app.books.values.dates import is_date
 from app.books.values.measures import SMALL_AMOUNT, SMALL_SPREAD, UNIT_NAMES, Money
 from app.books.values.vocabularies import NETTING, STATUSES

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, ClassVar, NamedTuple
 
 from app.books.errors import UnreadableError, quoted
-from app.books.files.cells import UNCALCULATED, Cell, is_gap, plain
+from app.books.files.cells import Cell, is_gap, plain
 from app.books.files.units import as_currency
 from app.books.values.dates import Dates
 from app.books.values.numbers import Numbers
@@ -61,7 +61,7 @@ class Reader:
         """The value, and how it was read where there was a choice. Raises UnreadableError."""
         if not cell:
             raise UnreadableError("is empty")
-        if cell == UNCALCULATED or _SPREADSHEET_ERROR.fullmatch(plain(cell)):
+        if _SPREADSHEET_ERROR.fullmatch(plain(cell)):
             raise UnreadableError(f"holds {quoted(cell)}; mend the formula, and save the file from a spreadsheet")
         return str(cell), ""
 
