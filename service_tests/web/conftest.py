@@ -1,5 +1,6 @@
 import pytest
 
+from service_tests.books.tables import OPTIONS
 from service_tests.server import running_server
 from service_tests.web.browser import LAPTOP, priced, running_chromium, settled, without_charts
 from service_tests.web.gateway import KEY, running_gateway
@@ -61,6 +62,21 @@ def figures(page, server):
     """The explorer on its worked example, with figures but no charts."""
     without_charts(page).goto(server.url)
     return priced(page)
+
+
+@pytest.fixture
+def view(page, server):
+    """The Book view."""
+    page.goto(f"{server.url}/book")
+    return page
+
+
+@pytest.fixture
+def filled(view):
+    """The same, with the options of the tests' tiny books."""
+    for name, value in OPTIONS.items():
+        view.locator(f"#inputs [name={name}]").fill(value)
+    return view
 
 
 @pytest.fixture(scope="package")

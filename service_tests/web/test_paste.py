@@ -64,3 +64,11 @@ def test_a_real_paste_is_priced(figures, server):
     expect(figures.locator("#name0-recovery_rate")).to_have_value("25%")
     expect(figures.locator("#risk")).to_contain_text("ACME")
     assert figures.locator("#name0-quotes").bounding_box()["width"] > 300
+
+
+def test_a_pasted_price_is_100_less_the_upfront(figures, server):
+    figures.fill("#name0-quotes", "Tenor\tCoupon\tPrice\n5Y\t500\t98")
+    reference = {"recovery_rate": 0.4, "credit_curve": [{"tenor": "5Y", "spread_bp": 500, "price": 98}]}
+    answer = server.answer("/v1/cds/price", EXAMPLE | {"reference": reference})
+    expect(priced(figures).locator("#cva")).to_have_text(money(answer["cva"]))
+    expect(figures.locator("#name0 .as-read li")).to_have_text(["5Y 2% + 500 bp"])

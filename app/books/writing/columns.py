@@ -10,6 +10,7 @@ from app.books.pricing.hedges import by_name
 from app.books.results import BookTrade
 from app.books.risk_results import BookHedge, BookNameHedge
 
+_MOST_ORDERS, _SMALL_SHARE = 3, 0.15
 _TRADE_FIELDS = [field.name for field in fields(BookTrade)]
 RISK_FIELDS = _TRADE_FIELDS[_TRADE_FIELDS.index("cs01_reference") : _TRADE_FIELDS.index("cs01_by_quote") + 1]
 
@@ -33,6 +34,26 @@ def hedges_by_counterparty(hedges: Sequence[BookHedge]) -> list[tuple[str, list[
     for hedge in hedges:
         grouped[hedge.counterparty].append(hedge)
     return sorted(((name, by_name(rows)) for name, rows in grouped.items()), key=lambda x: -abs(x[1][0].cva_cs01))
+
+
+def hedges_in_words(quotes: Sequence[BookNameHedge]) -> str:
+    """One quote's hedge alone may be far more than the whole curve needs, so the others of its size come with it."""
+    ranked = sorted(quotes, key=lambda row: -abs(row.cva_cs01))
+    large = [row for row in ranked if abs(row.cva_cs01) >= _SMALL_SHARE * abs(ranked[0].cva_cs01)]
+    orders = [
+        f"{'buy' if row.hedge_notional > 0 else 'sell'} {_short(abs(row.hedge_notional))} at {row.quote}"
+        for row in large
+        if row.hedge_notional
+    ]
+    text = ", ".join(orders[:_MOST_ORDERS]) + ", …" * (len(orders) > _MOST_ORDERS)
+    return text[:1].upper() + text[1:]
+
+
+def _short(amount: float) -> str:
+    """To three figures, like 2.13m."""
+    rounded = float(f"{amount:.3g}")
+    size, suffix = next((unit for unit in ((1e9, "bn"), (1e6, "m"), (1e3, "k")) if rounded >= unit[0]), (1, ""))
+    return f"{rounded / size:,g}{suffix}"
 
 
 def table_in_words(table: TableReading) -> Iterator[str]:

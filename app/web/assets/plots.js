@@ -79,11 +79,11 @@ export function exposurePlot(deal, exposure) {
 }
 
 /** A netting set of a book. */
-export function setExposurePlot({ horizons, pfe, pfe_standard_error }, money) {
+export function setExposurePlot({ horizons, pfe, pfe_standard_error }, money, currency) {
   const line = (name, style, key) => ({ name, style, points: horizons.map((horizon) => [horizon.years, horizon[key]]) });
   return {
     x: timeAxis("years from today", horizons.at(-1).years),
-    y: { title: "exposure, currency units", least: 1, tick: compact, read: money },
+    y: { title: `exposure, ${currency ?? "currency units"}`, least: 1, tick: compact, read: money },
     series: [line("EPE", "first", "epe"), line("ENE", "second", "ene"), line("PFE, 95%", "faint", "pfe")],
     caption: `Exposure after netting and collateral, midway between coupon dates. The PFE peaks at ${money(pfe)} ± ${money(pfe_standard_error)}.`,
   };

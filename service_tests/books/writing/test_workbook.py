@@ -98,15 +98,17 @@ def test_the_smaller_counterparties_share_a_row_that_keeps_the_total():
 
 
 def test_the_largest_hedges_and_the_scenarios():
-    rows = [*hedges("Alder", "Miner", -900, _3Y=-4, _5Y=31), *hedges("Birch", "CDX", None, _5Y=-55.4)]
+    rows = [*hedges("Alder", "Miner", -900, _1Y=1, _3Y=-14, _5Y=40), *hedges("Birch", "CDX", None, _5Y=-55.4)]
     scenarios = [
         BookScenarioTotal(scenario="Wider", cva=6000, cva_change=1500, dva=0, risk_free=9),
         BookScenarioTotal(scenario="Steep", error="no curve", partial_cva_change=-20, missing_sets=2),
     ]
     workbook = opened(results(SETS, hedges=rows, hedges_by_name=by_name(rows), scenario_totals=scenarios), risk="true")
-    summary, expected = workbook["Summary"], [["CDX", -55, 2, -111_000, "5Y"], ["Miner", 27, 2, 62_000, "5Y", -900]]
+    summary = workbook["Summary"]
+    expected = [["CDX", -55, 2, "Sell 111k at 5Y"], ["Miner", 27, 2, -900, "Buy 80k at 5Y, sell 28k at 3Y"]]
     assert under("Largest hedges, by name", summary, 2) == expected
-    assert under("Largest hedges, by counterparty", summary, 2) == [["Birch", *expected[0]], ["Alder", *expected[1]]]
+    start = lines(summary).index(["Birch"])
+    assert lines(summary)[start : start + 4] == [["Birch"], expected[0], ["Alder"], expected[1]]
     assert under("Scenarios", summary, 2) == [
         ["Wider", 1500, 0.33, 6000, 9],
         ["Steep", -20, "Partial: 2 netting sets missing"],

@@ -5,7 +5,9 @@ import tempfile
 from contextlib import ExitStack, suppress
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
+from app.books.errors import BookError
 from app.books.model import Book, BookWarning
 from app.books.results import BookResults
 from app.books.writing.workbook.charts import draw_charts
@@ -32,8 +34,12 @@ def as_workbook(book: Book, results: BookResults) -> bytes:
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="twoname-"))
                 storage = {"constant_memory": True, "tmpdir": folder}
         writer = xlsxwriter.Workbook(content, storage | {"use_zip64": True})
-        _fill(Workbook(writer), book, results)
-        writer.close()
+        try:
+            _fill(Workbook(writer), book, results)
+            writer.close()
+        except (OSError, FileCreateError) as error:
+            message = f"the workbook's {rows:,} rows cannot be kept in the temporary folder ({error})"
+            raise BookError("", f"{message}; give it more room with TMPDIR, or ask for JSON or CSV") from None
     return content.getvalue()
 
 

@@ -88,7 +88,9 @@ def _exposure(sheet: Sheet, sets: Sequence[BookSet], totals: Sequence[BookTotal]
     columns = [Column("years", "0.00"), *(Column(label, money) for label in labels)]
     sheet.table(columns, zip(years, *lines, strict=True), title="Expected exposure")
 
-    chart = _new_chart(sheet, "Expected exposure", len(shown), len(totals), type="scatter", subtype="straight")
+    is_whole = all(row.horizons or row.defaulted for row in sets)
+    title = "Expected exposure" if is_whole else "Expected exposure of the complete netting sets"
+    chart = _new_chart(sheet, title, len(shown), len(totals), type="scatter", subtype="straight")
     for column, (label, values, colour) in enumerate(zip(labels, lines, _COLOURS, strict=False), 1):
         chart.add_series(
             {

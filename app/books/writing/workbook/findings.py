@@ -61,13 +61,15 @@ def missing_in_words(results: BookResults) -> list[str]:
             f"The total is partial, with {missing_of(total)} ({listed(names, 5)}). The whole may be larger or smaller."
         )
     # A set that lacks trades, and its rows in the scenarios, would only repeat those trades' failures.
-    lacking = {(row.counterparty, row.netting_set) for row in results.trades if row.cva is None}
-    causes = [
-        found
-        for found in all_findings(results)
-        if found.kind == FAILURE and found.about != "scenario"
-        if found.about == "trade" or (found.counterparty, found.name) not in lacking
-    ]
+    lacking = {(row.counterparty, row.netting_set) for row in results.trades if row.risk_free is None}
+    repeated = {row.error for row in results.netting_sets}
+
+    def is_cause(found: Finding) -> bool:
+        if found.about == "scenario":
+            return found.message not in repeated
+        return found.about == "trade" or (found.counterparty, found.name) not in lacking
+
+    causes = [found for found in all_findings(results) if found.kind == FAILURE and is_cause(found)]
     lines += _in_brief(causes, lambda found: found.message, _MOST_FAILURES)
     if failed := [row.scenario for row in results.scenario_totals if row.error]:
         lines.append(f"There is no whole total for {counted(len(failed), 'scenario')}: {listed(failed, 5)}.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from app.books.model import TERMS, Book, Json, Trade
+from app.books.model import TERMS, Book, Curve, Json, Trade
 from app.books.pricing.names import with_counterparty
 from app.books.results import BookResults
 from app.books.writing.columns import settings, table_in_words
@@ -16,7 +16,7 @@ _FORMATS = {
     **dict.fromkeys(("recovery", "zero_rate", "par_rate", "Flat rate"), _PERCENT),
     **dict.fromkeys(("notional", *TERMS), "#,##0.00"),
     **dict.fromkeys(("coupon_bp", "par_spread_bp", "quoted_spread_bp", "points_upfront", "correlation"), "General"),
-    **dict.fromkeys(("discount_factor", "margin_period_days", "names", "factor", "rate"), "General"),
+    **dict.fromkeys(("discount_factor", "margin_period_days", "names", "factor", "proxy_multiple", "rate"), "General"),
     "years": "0.00##",
 }
 
@@ -30,11 +30,11 @@ def write_inputs(sheet: Sheet, book: Book, results: BookResults) -> None:
     columns = "id counterparty reference side notional coupon_bp maturity correlation netting_set currency source error"
     _records(sheet, "Trades", [_trade(book, trade) for trade in book.trades], columns.split())
     columns = "name tenor par_spread_bp coupon_bp points_upfront quoted_spread_bp recovery source"
-    columns += " currency sector names factor defaulted settlement_date"
+    columns += " currency sector names factor proxy proxy_multiple defaulted settlement_date"
     _records(sheet, "Quotes", list(_quotes(book)), columns.split())
     columns = "tenor years zero_rate discount_factor par_rate rate_convention source currency"
     _records(sheet, "Rates", list(_rates(book)), columns.split())
-    columns = f"counterparty netting_set netting {' '.join(TERMS)} source error"
+    columns = f"counterparty netting_set netting {' '.join(TERMS)} source error currency"
     _records(sheet, "Agreements", list(_agreements(book)), columns.split())
 
     markets, curves = book.markets.values(), book.curves.values()
@@ -76,16 +76,26 @@ def _trade(book: Book, trade: Trade) -> Json:
     }
 
 
+def _curves(book: Book) -> dict[str, Curve]:
+    """With the sources of proxies."""
+    return book.curves | {curve.proxy.source.name: curve.proxy.source for curve in book.curves.values() if curve.proxy}
+
+
 def _quotes(book: Book) -> Iterator[Json]:
-    """A name by proxy has the spreads that it was given."""
-    for curve in book.curves.values():
+    for curve in _curves(book).values():
         name: Json = {"name": curve.name, "recovery": curve.recovery_rate, "sector": curve.sector}
         name["currency"] = curve.currency
         if curve.index:
             name |= {"names": curve.index.size, "factor": curve.index.factor}
         if curve.defaulted:
             yield name | {"defaulted": True, "settlement_date": curve.settlement_date, "source": curve.place}
-        for values, place, _ in curve.points:
+        if curve.proxy:
+            yield name | {
+                "proxy": curve.proxy.source.name,
+                "proxy_multiple": curve.proxy.multiple,
+                "source": curve.place,
+            }
+        for values, place, _ in () if curve.proxy else curve.points:
             quote = {"par_spread_bp" if len(values) == 2 else "coupon_bp": values["spread_bp"]}
             if "price" in values:
                 quote["points_upfront"] = 100 - values["price"]
@@ -105,17 +115,18 @@ def _agreements(book: Book) -> Iterator[Json]:
             given = agreement.collateral or {}
             terms = {term: "never" if given.get(term, 0) is None else given.get(term, 0) for term in TERMS if given}
             names = {"counterparty": found.counterparty, "netting_set": found.name, "netting": agreement.nets}
-            yield names | terms | {"source": agreement.place, "error": agreement.error}
+            yield names | terms | {"source": agreement.place, "error": agreement.error, "currency": book.currency}
 
 
 def _moves(book: Book) -> Iterator[Json]:
     """A sector is spelt out as its names."""
+    quoted = _curves(book).keys()
     for scenario in book.scenarios:
         for move in scenario.moves:
             row = {"scenario": scenario.name, "source": move.place}
             spreads = [f"{100 * (move.spread_factor - 1):+.12g}%"] * (move.spread_factor != 1)
             spreads += [f"{move.spread_bp:+.12g}bp"] * bool(move.spread_bp)
-            names = [""] if move.names is None else sorted(move.names & book.curves.keys())
+            names = [""] if move.names is None else sorted(move.names & quoted)
             yield from (row | {"spreads": text, "name": name} for text in spreads for name in names)
             if move.rate_shift:
                 yield row | {"rates": f"{1e4 * move.rate_shift:+.12g}bp"}

@@ -10,11 +10,11 @@ COLUMNS = 8
 # In characters, and in pixels
 _WIDTHS = (26, *[12] * (COLUMNS - 1))
 WIDTH_PIXELS = sum(7 * width + 5 for width in _WIDTHS)
-# In points. A page, once shrunk to the sheet's width, is this tall on US Letter, and taller on A4.
-_PAGE_HEIGHT, _LINE_HEIGHT, _PADDING = 835, 13.5, 4
+# In points. A page, once shrunk to the sheet's width, is a little taller than this.
+_PAGE_HEIGHT, _LINE_HEIGHT, _PADDING = 860, 13.5, 4
 _FONT_SIZE = 10
 # Characters of that font in one of a column's width, on the safe side
-_FIT = 1.08
+_FIT = 1.18
 _LONGEST_TEXT = 600
 
 Style = dict[str, Any]
@@ -117,7 +117,7 @@ def _placed(row: Row) -> list[tuple[Cell, int, int]]:
 def _height(row: Row) -> float:
     """A spreadsheet does not fit a row to the text in merged cells."""
     lines = [
-        math.ceil(len(cell.value) / (_FIT * sum(_WIDTHS[first : last + 1])))
+        sum(math.ceil(len(line) / (_FIT * sum(_WIDTHS[first : last + 1]))) for line in cell.value.split("\n"))
         for cell, first, last in _placed(row)
         if isinstance(cell.value, str)
     ]

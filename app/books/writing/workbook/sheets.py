@@ -18,7 +18,9 @@ RED, RED_BACK, AMBER, AMBER_BACK = "#B3261E", "#FDF0EF", "#7A5200", "#FFF7E3"
 DATE = "yyyy-mm-dd"
 
 # In characters
-_WIDEST, _PORTRAIT_WIDTH, _PAGE_WIDTH = 60, 115, 270
+_WIDEST, _PORTRAIT_WIDTH, _PAGE_WIDTH = 70, 125, 290
+# In points
+_LINE_HEIGHT, _TALLEST = 15, 409
 _A4 = 9
 
 
@@ -106,9 +108,14 @@ class Sheet:
                 self._end_table(columns, alone=not title)
                 self._make_room(1)
                 self._headings(columns, alone=not title)
+            longest = 0
             for column, (value, style) in enumerate(zip(cells, styles, strict=True)):
                 if value is not None:
-                    self._widen(column, self.write(column, value, style))
+                    self._widen(column, width := self.write(column, value, style))
+                    longest = max(longest, width)
+            # LibreOffice does not fit a row to its wrapped text.
+            if longest > _WIDEST:
+                self.cells.set_row(self.row, min(_LINE_HEIGHT * math.ceil(longest / _WIDEST), _TALLEST))
             self.row += 1
         self._end_table(columns, alone=not title)
 
@@ -142,7 +149,7 @@ class Sheet:
             self._widths[column] = width
 
     def _end_table(self, columns: Sequence[Column], *, alone: bool) -> None:
-        widths = {column: min(width + 3, _WIDEST) for column, width in self._widths.items()}
+        widths = {column: min(width, _WIDEST) + 3 for column, width in self._widths.items()}
         for column, width in widths.items():
             self.cells.set_column(column, column, width)
         if sum(widths.values()) > _PORTRAIT_WIDTH:

@@ -1,5 +1,6 @@
 """The first sheet, for someone who reads no other. Here CVA always means after netting and collateral."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ from app.books.model import Book, BookWarning
 from app.books.pricing.totals import add_up
 from app.books.results import BookResults, BookTotal
 from app.books.risk_results import BookNameHedge, BookScenarioTotal
-from app.books.writing.columns import hedges_by_counterparty, settings
+from app.books.writing.columns import hedges_by_counterparty, hedges_in_words, settings
 from app.books.writing.workbook import findings
 from app.books.writing.workbook.figures import Digits, Figures
 from app.books.writing.workbook.page import HEADING, RULED, TOTAL, Cell, Page, Row, Style, caption, paragraph, title
@@ -16,8 +17,7 @@ from app.books.writing.workbook.sheets import AMBER, AMBER_BACK, BLUE, INK, MUTE
 
 _MOST_COUNTERPARTIES, _MOST_NAMES, _MOST_SCENARIOS = 15, 10, 20
 _HEDGED_COUNTERPARTIES, _HEDGES_EACH = 5, 3
-_HEDGE_HEADINGS = ("CVA CS01", "Standard error", "Main hedge", "At the quote", "CVA change on its default")
-_CHART_HEIGHT = 225
+_CHART_HEIGHT, _HEADING_WIDTH = 225, 11
 _TEXT, _COUNT = "General", "#,##0"
 _PARTIAL: Style = {"font_color": AMBER, "bg_color": AMBER_BACK}
 _TERMS = {
@@ -56,8 +56,9 @@ def write_summary(
     if results.scenario_totals:
         page.block(list(_scenarios(results, figures.simulated, with_dva=bool(book.own))))
     if results.hedges:
-        page.block(list(_hedges_by_name(results, figures)))
-        page.block(list(_hedges_by_counterparty(results, figures)))
+        own = book.own.name if book.own else ""
+        page.block(list(_hedges_by_name(results, figures, own)))
+        page.block(list(_hedges_by_counterparty(results, figures, own)))
     terms = [
         Row([Cell(term, style={"bold": True}), Cell(meaning, span=0)], {"font_color": MUTED, "valign": "top"})
         for term, meaning in _TERMS.items()
@@ -97,7 +98,9 @@ def _money(value: float | None, digits: Digits, *, signed: bool = False, bold: b
 
 
 def _headings(*texts: str, left: Sequence[Cell]) -> Row:
-    return Row([*left, *(Cell(text, _TEXT) for text in texts)], HEADING)
+    """A long one takes two lines, so that it stands clear of its neighbour."""
+    folded = ("\n".join(textwrap.wrap(text, _HEADING_WIDTH, break_on_hyphens=False)) for text in texts)
+    return Row([*left, *(Cell(text, _TEXT) for text in folded)], HEADING)
 
 
 def _remark(text: str) -> Cell:
@@ -168,40 +171,40 @@ def _scenarios(results: BookResults, digits: Digits, *, with_dva: bool) -> Itera
         yield caption(f"The sheet scenario_totals has all {len(results.scenario_totals):,}.")
 
 
-def _largest(rows: Sequence[BookNameHedge], most: int, figures: Figures) -> Iterator[tuple[str, list[Cell]]]:
-    """The first names, each with its cells under `_HEDGE_HEADINGS`."""
-    money = figures.simulated
+def _hedge_rows(
+    rows: Sequence[BookNameHedge], most: int, figures: Figures, own: str, *, indent: int = 0
+) -> Iterator[Row]:
     for curve in [row for row in rows if row.quote is None][:most]:
-        quotes = (row for row in rows if row.name == curve.name and row.hedge_notional)
-        main = max(quotes, key=lambda row: abs(row.cva_cs01), default=None)
-        notional = money.rounded(float(f"{main.hedge_notional:.3g}")) if main else None
+        quotes = [row for row in rows if row.name == curve.name and row.quote]
         cells = [
+            Cell(curve.name, style={"indent": indent}),
             _money(curve.cva_cs01, figures.slope, signed=True, bold=True),
             _money(curve.standard_error, figures.slope),
-            Cell(notional, f'"Buy "{money.format};"Sell "{money.format};0'),
-            Cell(main and main.quote, _TEXT),
-            _money(curve.cva_jump_to_default, money, signed=True),
+            _money(curve.cva_jump_to_default, figures.simulated, signed=True),
+            _remark("None: it is our own name" if curve.name == own else hedges_in_words(quotes)),
         ]
-        yield curve.name, cells
+        yield Row(cells, RULED)
 
 
-def _hedges_by_name(results: BookResults, figures: Figures) -> Iterator[Row]:
+def _hedge_headings(first: str) -> Row:
+    row = _headings("CVA CS01", "Standard error", "CVA change on default", left=[Cell(first)])
+    return row._replace(cells=[*row.cells, _remark("Protection to trade, at the quotes that matter most")])
+
+
+def _hedges_by_name(results: BookResults, figures: Figures, own: str) -> Iterator[Row]:
     yield title("Largest hedges, by name")
     yield caption(
-        "CVA CS01 is the change in the book's CVA if all of a name's spreads rise by 1 bp. The main hedge is the "
-        "protection that offsets the quote that matters most. The sheet hedges_by_name has every name and quote."
+        "CVA CS01 is the change in the book's CVA if all of a name's spreads rise by 1 bp. Each quote has a hedge of "
+        "its own, and the sheet hedges_by_name lists them all."
     )
-    yield _headings(*_HEDGE_HEADINGS, left=[Cell("Name", span=3)])
-    for name, cells in _largest(results.hedges_by_name, _MOST_NAMES, figures):
-        yield Row([Cell(name, span=3), *cells], RULED)
+    yield _hedge_headings("Name")
+    yield from _hedge_rows(results.hedges_by_name, _MOST_NAMES, figures, own)
 
 
-def _hedges_by_counterparty(results: BookResults, figures: Figures) -> Iterator[Row]:
+def _hedges_by_counterparty(results: BookResults, figures: Figures, own: str) -> Iterator[Row]:
     yield title("Largest hedges, by counterparty")
     yield caption("The same for each counterparty's CVA. The sheet hedges has every netting set, name and quote.")
-    yield _headings(*_HEDGE_HEADINGS, left=[Cell("Counterparty"), Cell("Name", span=2)])
+    yield _hedge_headings("Counterparty and name")
     for counterparty, rows in hedges_by_counterparty(results.hedges)[:_HEDGED_COUNTERPARTIES]:
-        largest = list(_largest(rows, _HEDGES_EACH, figures))
-        for count, (name, cells) in enumerate(largest, 1):
-            names = [Cell(counterparty if count == 1 else None), Cell(name, span=2)]
-            yield Row([*names, *cells], RULED if count == len(largest) else None)
+        yield Row([Cell(counterparty, span=0)], RULED | {"bold": True, "valign": "bottom"}, 22)
+        yield from _hedge_rows(rows, _HEDGES_EACH, figures, own, indent=1)
