@@ -1,6 +1,7 @@
 """The workbook's summary says what the results do, in order, and no sheet loses anything in silence."""
 
 import csv
+import errno
 import io
 import tempfile
 import tracemalloc
@@ -11,6 +12,7 @@ from datetime import datetime
 import openpyxl
 import pytest
 
+from app.books.errors import BookError
 from app.books.model import BookWarning
 from app.books.pricing.hedges import by_name
 from app.books.results import BookLeftOut, BookSet
@@ -179,6 +181,26 @@ def test_users_text_stays_text_everywhere_and_long_text_says_that_it_is_cut():
     error = workbook["trades"]["J2"].value
     assert len(error.encode("utf-16-le")) // 2 <= 32_767
     assert "cut short" in error[-60:]
+
+
+@pytest.mark.usefixtures("storage")
+def test_the_charts_cover_no_figure():
+    summary = opened(results(SETS))["Summary"]
+    for chart in summary._charts:
+        row = chart.anchor._from.row
+        assert chart.anchor.to.row == row
+        assert summary.row_dimensions[row + 1].height > 200
+        assert not any(cell.value for cell in summary[row + 1])
+
+
+def test_a_full_temporary_folder_is_a_clear_error(monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(writing, "MOST_ROWS_IN_MEMORY", 0)
+    monkeypatch.setattr(writing, "write_inputs", full)
+    with pytest.raises(BookError, match=r"No space left.*ask for JSON or CSV"):
+        as_workbook(read(), results(SETS))
 
 
 def test_a_large_workbooks_rows_are_not_held_in_memory(monkeypatch):

@@ -38,6 +38,10 @@ def as_workbook(book: Book, results: BookResults) -> bytes:
             _fill(Workbook(writer), book, results)
             writer.close()
         except (OSError, FileCreateError) as error:
+            # The folder's room comes back only once its files are closed.
+            for sheet in writer.worksheets():
+                with suppress(OSError):
+                    sheet.row_data_fh.close()
             message = f"the workbook's {rows:,} rows cannot be kept in the temporary folder ({error})"
             raise BookError("", f"{message}; give it more room with TMPDIR, or ask for JSON or CSV") from None
     return content.getvalue()

@@ -10,8 +10,9 @@ from app.books.results import BookResults, BookSet, BookTotal
 from app.books.writing.workbook.figures import Figures
 from app.books.writing.workbook.sheets import BLUE, INK, LINE, MUTED, Column, Sheet
 
-_MOST_BARS, _LONGEST_NAME = 10, 22
+_MOST_BARS, _LONGEST_NAME = 10, 24
 _COLOURS = (BLUE, "#C2500F", "#16806B", "#7B4FA3", "#8B95A3")
+_MANY_MILLIONS = 2e7
 _PARTIAL_COLOUR = "#D9A53B"
 _FONT = {"size": 9, "color": MUTED}
 # The tables start under a title and their headings, and a blank row parts them.
@@ -32,7 +33,8 @@ def draw_charts(sheet: Sheet, results: BookResults, ranked: Sequence[BookTotal],
 
 def _label(total: BookTotal) -> str:
     name = total.counterparty or "(no name)"
-    name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    # The firms of one group differ in how their names end.
+    name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}"
     return f"{name} ({counted(total.missing_trades, 'trade')} missing)" if total.error else name
 
 
@@ -43,7 +45,7 @@ def _as_text(labels: Sequence[str]) -> list[str]:
 
 def _new_chart(sheet: Sheet, title: str, shown: int, of: int, **kind: str) -> Any:
     chart = sheet.workbook.writer.add_chart(kind)
-    name = f"{title}, the largest {shown}" if shown < of else title
+    name = f"{title}, top {shown}" if shown < of else title
     chart.set_title({"name": name, "name_font": {"size": 11, "bold": True, "color": INK}})
     chart.set_chartarea({"border": {"color": LINE}})
     return chart
@@ -69,7 +71,9 @@ def _cva(sheet: Sheet, totals: Sequence[BookTotal], figures: Figures) -> Any:
         }
     )
     chart.set_y_axis({"reverse": True, "num_font": _FONT, "line": {"color": LINE}, "major_tick_mark": "none"})
-    chart.set_x_axis({"visible": False, "min": 0, "major_gridlines": {"visible": False}})
+    # With room for the longest bar's figure
+    extent = {"min": 0, "max": 1.35 * (values[0] or 1)}
+    chart.set_x_axis(extent | {"visible": False, "major_gridlines": {"visible": False}})
     chart.set_legend({"none": True})
     return chart
 
@@ -89,7 +93,7 @@ def _exposure(sheet: Sheet, sets: Sequence[BookSet], totals: Sequence[BookTotal]
     sheet.table(columns, zip(years, *lines, strict=True), title="Expected exposure")
 
     is_whole = all(row.horizons or row.defaulted for row in sets)
-    title = "Expected exposure" if is_whole else "Expected exposure of the complete netting sets"
+    title = "Expected exposure" if is_whole else "Expected exposure (complete sets)"
     chart = _new_chart(sheet, title, len(shown), len(totals), type="scatter", subtype="straight")
     for column, (label, values, colour) in enumerate(zip(labels, lines, _COLOURS, strict=False), 1):
         chart.add_series(
@@ -106,6 +110,7 @@ def _exposure(sheet: Sheet, sets: Sequence[BookSet], totals: Sequence[BookTotal]
     axis = {"min": 0, "num_font": _FONT, "line": {"color": LINE}}
     name = {"name": "Years from the valuation date", "name_font": _FONT | {"bold": False}}
     chart.set_x_axis(axis | name | {"num_format": "General", "major_gridlines": {"visible": False}})
-    chart.set_y_axis(axis | {"num_format": money, "major_gridlines": {"visible": True, "line": {"color": LINE}}})
+    ticks = '#,##0,,"m"' if max(map(max, lines)) >= _MANY_MILLIONS else money
+    chart.set_y_axis(axis | {"num_format": ticks, "major_gridlines": {"visible": True, "line": {"color": LINE}}})
     chart.set_legend({"position": "bottom", "font": _FONT})
     return chart

@@ -81,7 +81,8 @@ class Page:
 
     def charts(self, charts: Sequence[Any], height: int) -> None:
         """Side by side; `height` is in points."""
-        self.block([Row([], height=12), Row([], height=height)])
+        # A row with no cell would lose its height in a large workbook.
+        self.block([Row([Cell(None)]), Row([Cell(None)], height=height)])
         width = WIDTH_PIXELS // len(charts)
         for index, chart in enumerate(charts):
             chart.set_size({"width": width - 4, "height": height * 4 // 3 - 4})
@@ -121,4 +122,4 @@ def _height(row: Row) -> float:
         for cell, first, last in _placed(row)
         if isinstance(cell.value, str)
     ]
-    return max(row.height, max([1, *lines]) * _LINE_HEIGHT + _PADDING if row.cells else 0)
+    return max(row.height, max([1, *lines]) * _LINE_HEIGHT + _PADDING)
