@@ -97,7 +97,8 @@ def test_timeouts_outlast_the_services_time_limits():
 
 
 @pytest.mark.parametrize(
-    ("path", "long"), [("/v1/batch", True), ("/v1/book", True), ("/v1/book/read", True), *((path, False) for path in OPERATIONS)]
+    ("path", "long"),
+    [("/v1/batch", True), ("/v1/book", True), ("/v1/book/read", True), *((path, False) for path in OPERATIONS)],
 )
 def test_the_gateway_waits_longer_for_the_routes_with_a_batchs_time_limit(path, long):
     (pattern,) = re.findall(r"location ~ (\S+) \{[^}]*610s", (ROOT / "deploy/nginx/nginx.conf").read_text())

@@ -44,7 +44,9 @@ def set_hedges(requests: Requests, found: NettingSet, answers: Answers, row: Boo
     if unreached := [name["label"] for name in names if not (name["cs01"] and name["cs01_by_quote"])]:
         row.hedges_error = f"the time limit left out the hedges, or those by quote, of {listed(unreached, 5)}"
     for name in (name for name in names if name["cs01"]):
-        hedges.append(hedge(name, name["cs01"], None, name["jump_to_default"]))
+        # A party's part in an index cannot default without the party, whose own row has that.
+        in_index = in_book.get(name["label"], name["label"]) != name["label"]
+        hedges.append(hedge(name, name["cs01"], None, None if in_index else name["jump_to_default"]))
         hedges += [hedge(name, quote, quote_term(quote)) for quote in name["cs01_by_quote"] or ()]
     return hedges
 

@@ -19,7 +19,7 @@ def upfront_requests(requests: Requests, curves: Iterable[Curve]) -> list[Reques
 
 
 def moved_curve(requests: Requests, curve: Curve, factor: float, added_bp: float, answers: Answers) -> Curve:
-    """It has an `error` if an upfront stands for no spread."""
+    """It has an `error` if an upfront stands for no spread, or a spread falls below 0."""
     points = []
     for point in curve.points:
         values = {field: value for field, value in point.values.items() if field not in _UPFRONT}
@@ -29,7 +29,9 @@ def moved_curve(requests: Requests, curve: Curve, factor: float, added_bp: float
                 return replace(curve, error=error)
             values["quoted_spread_bp"] = result["fit"][0]["model_spread_bp"]
         field = "quoted_spread_bp" if "quoted_spread_bp" in values else "spread_bp"
-        points.append(point._replace(values=values | {field: round(values[field] * factor + added_bp, 10)}))
+        if (spread := round(values[field] * factor + added_bp, 10)) < 0:
+            return replace(curve, error=f"{point.place}: {curve.name}: the spread would fall to {spread:g} bp")
+        points.append(point._replace(values=values | {field: spread}))
     return replace(curve, points=points)
 
 

@@ -4,11 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from rich import box
 from rich.console import Console
 from rich.padding import Padding
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
-from rich.table import Table
 from rich.text import Text
 
 from app.books.errors import counted, listed
@@ -17,10 +15,10 @@ from app.books.pricing import sending
 from app.books.pricing.assembly import nothing_priced
 from app.books.results import BookResults
 from app.books.writing.columns import settings, table_in_words
-from app.books.writing.terminal_tables import Listing, Listings
+from app.books.writing.listing import Listing
+from app.books.writing.terminal_tables import Listings
 
 _MOST_MESSAGES, _MOST_TABLE_WARNINGS = 12, 100
-_WIDEST_NAME, _NARROWEST_NAME = 32, 12
 
 
 class Terminal:
@@ -93,19 +91,7 @@ class Terminal:
         self._messages(f"{counted(len(dict(failed)), 'scenario')} failed", "red", dict.fromkeys(failed), error=True)
 
     def _table(self, listing: Listing) -> None:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for heading in listing.headings[: listing.names]:
-            table.add_column(heading, max_width=_WIDEST_NAME, overflow="fold")
-        for heading in listing.headings[listing.names :]:
-            table.add_column(heading, justify="right", no_wrap=True)
-        for cells, style in listing.rows:
-            table.add_row(*map(Text, cells), style=style)
-        # Names fold to fit a narrow terminal. Past that the lines wrap, since a figure cut short is another figure.
-        width = self._out.measure(table, options=self._out.options.update_width(1000)).maximum
-        if self._out.is_terminal:
-            longest = (max(len(row.cells[k]) for row in listing.rows) for k in range(listing.names))
-            spare = sum(max(min(length, _WIDEST_NAME) - _NARROWEST_NAME, 0) for length in longest)
-            width = max(min(width, self._out.width), width - spare)
+        table, width = listing.table(self._out.width, fit=self._out.is_terminal)
         self.say(f"\n{listing.title}", style="bold")
         Console(width=width).print(table)
         for note in listing.notes:

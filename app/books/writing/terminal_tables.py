@@ -1,12 +1,12 @@
 """The short tables that a terminal shows: CVA by counterparty, the largest hedges, and the scenarios."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from app.books.pricing.totals import add_up
 from app.books.results import BookResults, BookTotal
 from app.books.risk_results import BookNameHedge
-from app.books.writing.columns import hedges_by_counterparty
+from app.books.writing.columns import hedges_by_counterparty, hedges_in_words
+from app.books.writing.listing import Listing, Row
 
 _MOST_COUNTERPARTIES, _MOST_SCENARIOS = 40, 20
 _MOST_HEDGED_COUNTERPARTIES, _MOST_HEDGES_EACH, _MOST_HEDGED_NAMES = 6, 3, 8
@@ -18,21 +18,7 @@ _TOTALS = {
     "dva": "DVA",
     "pfe": "Peak PFE",
 }
-_HEDGES = ("CVA CS01", "Std err", "Main hedge")
-
-
-class Row(NamedTuple):
-    cells: Sequence[str]
-    style: str = ""
-
-
-class Listing(NamedTuple):
-    title: str
-    headings: Sequence[str]
-    rows: list[Row]
-    notes: list[str]
-    #: How many of the first columns hold names; the others hold figures.
-    names: int = 1
+_PROTECTION = "Protection to trade"
 
 
 class Listings:
@@ -67,41 +53,44 @@ class Listings:
         notes = ["CVA is after netting and collateral; Standalone is the sum of the trades' own."]
         if results.total.partial_cva is not None:
             notes.append("* Without the missing trades. The whole CVA may be larger or smaller.")
-        return Listing(
-            f"CVA by counterparty{self._currency}", ("Counterparty", "Trades", *columns.values()), rows, notes
-        )
+        headings = ("Counterparty", "Trades", *columns.values())
+        return Listing(f"CVA by counterparty{self._currency}", headings, rows, notes, optional=("Peak PFE", "Trades"))
 
     def hedges_by_counterparty(self) -> Listing:
-        ranked = hedges_by_counterparty(self._results.hedges)
-        rows = [
-            Row(("" if count else party, curve.name, *self._hedge(curve, hedges)))
-            for party, hedges in ranked[:_MOST_HEDGED_COUNTERPARTIES]
-            for count, curve in enumerate(_curves(hedges)[:_MOST_HEDGES_EACH])
-        ]
-        return Listing(
-            f"Largest hedges by counterparty{self._currency}", ("Counterparty", "Name", *_HEDGES), rows, [], 2
-        )
+        rows = []
+        for party, hedges in hedges_by_counterparty(self._results.hedges)[:_MOST_HEDGED_COUNTERPARTIES]:
+            rows.append(Row((party, "", "", ""), "bold"))
+            rows += [
+                Row((f"  {curve.name}", *self._cs01(curve), _protection(curve, hedges)))
+                for curve in _curves(hedges)[:_MOST_HEDGES_EACH]
+            ]
+        headings = ("Counterparty, name", "CVA CS01", "Std err", _PROTECTION)
+        return Listing(f"Largest hedges by counterparty{self._currency}", headings, rows, ends_in_words=True)
 
     def hedges_by_name(self) -> Listing:
         hedges = self._results.hedges_by_name
         rows = [
-            Row((curve.name, *self._hedge(curve, hedges), self._money(curve.cva_jump_to_default, "+")))
+            Row(
+                (
+                    curve.name,
+                    *self._cs01(curve),
+                    self._money(curve.cva_jump_to_default, "+"),
+                    _protection(curve, hedges),
+                )
+            )
             for curve in _curves(hedges)[:_MOST_HEDGED_NAMES]
         ]
-        notes = [
+        notes = (
             "CVA CS01 is the CVA's change, after netting and collateral, for 1 bp on all of",
-            "a name's quotes. The main hedge is the protection at the quote that matters",
-            "most; --out lists every quote. On default is the CVA's change if it fails now.",
-        ]
+            "a name's quotes. On default is its change if the name fails now. The trades",
+            "hedge the quotes that matter most, and work together; --out lists them all.",
+        )
         title = f"Largest hedges by name, over the whole book{self._currency}"
-        return Listing(title, ("Name", *_HEDGES, "On default"), rows, notes)
+        headings = ("Name", "CVA CS01", "Std err", "On default", _PROTECTION)
+        return Listing(title, headings, rows, notes, ends_in_words=True)
 
-    def _hedge(self, curve: BookNameHedge, hedges: Sequence[BookNameHedge]) -> tuple[str, str, str]:
-        quotes = [hedge for hedge in hedges if hedge.name == curve.name and hedge.hedge_notional]
-        main = max(quotes, key=lambda hedge: abs(hedge.cva_cs01), default=None)
-        amount = (main and main.hedge_notional) or 0.0
-        words = f"{'buy' if amount > 0 else 'sell'} {_short(abs(amount))} at {main.quote}" if main else ""
-        return self._money(curve.cva_cs01, "+", 1), self._money(curve.standard_error, "", 1), words
+    def _cs01(self, curve: BookNameHedge) -> tuple[str, str]:
+        return self._money(curve.cva_cs01, "+", 1), self._money(curve.standard_error, "", 1)
 
     def scenarios(self) -> Listing:
         today, totals = self._results.total, self._results.scenario_totals
@@ -129,8 +118,5 @@ def _curves(hedges: Sequence[BookNameHedge]) -> list[BookNameHedge]:
     return [hedge for hedge in hedges if hedge.quote is None]
 
 
-def _short(amount: float) -> str:
-    """To three figures, like 2.13m."""
-    rounded = float(f"{amount:.3g}")
-    size, suffix = next((unit for unit in ((1e9, "bn"), (1e6, "m"), (1e3, "k")) if rounded >= unit[0]), (1, ""))
-    return f"{rounded / size:,g}{suffix}"
+def _protection(curve: BookNameHedge, hedges: Sequence[BookNameHedge]) -> str:
+    return hedges_in_words([hedge for hedge in hedges if hedge.name == curve.name and hedge.quote])

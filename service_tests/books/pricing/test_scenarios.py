@@ -94,7 +94,7 @@ def test_an_impossible_scenario_fails_alone_with_its_reason(server):
     rows = "Negative,-80bp,,,Bank,\nNo matrix,,,-0.9,,\nUnread,wider,,,,\nGood,+1bp,,,,"
     book = priced(server, trades=TRADES, quotes=quotes(), scenarios=COLUMNS + rows)
     found = {(row["scenario"], row["netting_set"]): row for row in book["scenarios"]}
-    assert found["Negative", "Bank"]["error"].startswith("quotes.csv, row 2, column D (2Y): Bank: ")
+    assert found["Negative", "Bank"]["error"].endswith("row 2, column D (2Y): Bank: the spread would fall to -30 bp")
     assert "positive definite" in found["No matrix", "Bank"]["error"]
     assert found["Unread", "Shop"]["error"].startswith("scenarios.csv, row 4")
     assert (found["Negative", "Shop"]["cva_change"], found["No matrix", "Shop"]["cva"] >= 0) == (0, True)

@@ -1,0 +1,55 @@
+"""What the command shows, and that the manual shows the same."""
+
+import re
+
+import pytest
+
+from app.books.writing.listing import Listing, Row
+from service_tests.books.running import command, saved
+from service_tests.books.tables import HEADINGS, OPTIONS
+from service_tests.server import ROOT
+
+FIGURE = re.compile(r"(?<= )[+-]?[0-9][0-9,.]*(?=%?$|%? )")
+
+
+def table(text, title):
+    """The figures of each row, by its name."""
+    lines = text[text.index(title) :].split("\n\n")[0].split("```")[0].splitlines()[3:]
+    return {line.split("  ")[0]: [float(x.replace(",", "")) for x in FIGURE.findall(line)] for line in lines}
+
+
+def test_the_manual_shows_the_examples_results(server):
+    example = sorted((ROOT / "examples/book").glob("*.csv"))
+    status, output, _ = command(example, {"correlation": "0.4", "url": server.url})
+    assert (status, "warning" in output) == (0, False)
+    found = table(output, "CVA by counterparty")
+    for name, (trades, value, _, cva, error, *_) in table((ROOT / "docs/book.md").read_text(), "CVA by").items():
+        assert found[name][:2] == [trades, value]
+        assert found[name][3] == pytest.approx(cva, abs=4 * error)
+    found = table(output, "Scenarios, in")
+    for name, (value, cva, *_) in table((ROOT / "docs/book-risk.md").read_text(), "Scenarios, in").items():
+        assert found[name][:2] == [value, pytest.approx(cva, rel=0.04)]
+
+
+def test_warnings_come_before_any_figure_and_what_is_missing_is_said(server, tmp_path):
+    rows = ["A,Bank,Miner,buy,5m,100,1Y,a", "B,Shop,Miner,hold,5m,100,1Y,b", "C,Bank,Miner,buy,5m,100,2025-06-20,c"]
+    tables = {"trades": "\n".join([f"{HEADINGS},mood", *rows]), "scenarios": "Scenario,Spreads\nTight,-40bp"}
+    options = OPTIONS | {"url": server.url, "risk": None, "currency": "EUR"}
+    status, output, errors = command(saved(tmp_path, **tables), options)
+    parts = [
+        "[unused_column]",
+        "[hedges_incomplete]",
+        "CVA by counterparty, in EUR",
+        "1 missing",
+        "hedges by counterparty",
+    ]
+    parts += ["hedges by name", "alone and without collateral", "Scenarios, in EUR", "1 trade left out"]
+    assert sorted(parts, key=output.index) == parts
+    assert (status, "Tight: quotes.csv, row 2, column C (1Y): Bank: the spread would fall" in errors) == (1, True)
+
+
+def test_a_narrow_terminal_folds_names_and_drops_columns_but_cuts_no_figure():
+    row = Row(("A name that is far too long to fit", "123,456,789", "987,654,321"))
+    listing = Listing("", ("Name", "CVA", "PFE"), [row], optional=("PFE",))
+    shapes = [listing.table(room, fit=True) for room in (80, 46, 40, 10)]
+    assert [(len(table.columns), width) for table, width in shapes] == [(3, 58), (3, 46), (2, 31), (2, 31)]
