@@ -31,19 +31,26 @@ register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, 
 
 def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, column: Any) -> Any:
     array = context.make_array(kind)(context, builder, matrix)
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, array, [row, column]), _VECTOR.as_pointer())
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, [row, column])
+    return builder.bitcast(pointer, ir.VectorType(context.get_data_type(kind.dtype), WIDTH).as_pointer())
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order))
 
 
+def _spread(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, None), number, ir.IntType(32)(0))
+    return _shuffle(builder, first, first, [0] * WIDTH)
+
+
 @intrinsic
 def load(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
-    """matrix[row, column : column + 8]"""
+    """matrix[row, column : column + 8], which may be in single precision."""
 
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, matrix, *arguments), align=8)
+        found = builder.load(_address(context, builder, matrix, *arguments), align=matrix.dtype.bitwidth // 8)
+        return found if matrix.dtype == types.float64 else builder.fpext(found, _VECTOR)
 
     return _lanes(matrix, types.intp, types.intp), code
 
@@ -75,12 +82,19 @@ def zeros(typing: Any) -> Any:
 
 
 @intrinsic
+def filled(typing: Any, number: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _spread(builder, arguments[0])
+
+    return _lanes(types.float64), code
+
+
+@intrinsic
 def plus(typing: Any, total: Any, factor: Any, value: Any) -> Any:
     """total + factor·value, for a plain number `factor`."""
 
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, None), arguments[1], ir.IntType(32)(0))
-        product = builder.fmul(_shuffle(builder, first, first, [0] * WIDTH), arguments[2], flags=("contract",))
+        product = builder.fmul(_spread(builder, arguments[1]), arguments[2], flags=("contract",))
         return builder.fadd(arguments[0], product, flags=("contract",))
 
     return _lanes(_lanes, types.float64, _lanes), code

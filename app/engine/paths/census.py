@@ -14,12 +14,14 @@ from app.engine.numerics.arrays import Floats, Ints, Record
 from app.engine.numerics.compiled import in_place_kernel, inlined_kernel
 from app.engine.numerics.elements import BARYCENTRIC, ORDER
 from app.engine.numerics.elements import NODES as IN_ELEMENT
-from app.engine.numerics.lanes import WIDTH, load, plus, store, zeros
+from app.engine.numerics.lanes import WIDTH, filled, load, plus, store, zeros
 from app.engine.paths.motion import Motion, find_defaults
-from app.engine.paths.tables import LOST, NODES, PAID, Surfaces, Tables, element_of, moment, on_default, value_at
+from app.engine.paths.tables import LOST, NODES, PAID, Surfaces, Tables, element_of, moment, on_default
 from app.engine.paths.timeline import LANES, PATHS, TWINS
 
-AT_END, AT_CALL, GONE = 0, NODES, 2 * NODES
+# Each part is padded to whole lanes.
+_PADDED = -(-NODES // WIDTH) * WIDTH
+AT_END, AT_CALL, GONE = 0, _PADDED, 2 * _PADDED
 #: A pair of rows of results: the claim at the default, with the flows since the last margin call; the value then.
 CLAIM, VALUE = range(2)
 _NODES, _BARYCENTRIC = tuple(IN_ELEMENT.tolist()), tuple(BARYCENTRIC.tolist())
@@ -92,18 +94,21 @@ def count(fates: Fates, first: int, end: int, window: Window, census: Floats) ->
                 _spread(fates.at_call[name, lane] * at_call, census, AT_CALL, lane)
 
 
-@in_place_kernel
+@inlined_kernel
 def price_survivors(
     surfaces: Surfaces, span: Record, column: int, unpaid: float, window: Window, prices: Floats, row: int
 ) -> None:
     """prices[row]: a column of a table at both ends of the window, less the premium unpaid at the call."""
-    for first, t in ((AT_END, window.end), (AT_CALL, window.call)):
-        start, weights = moment(span, surfaces.cells, t)
-        for node in range(NODES if first == AT_END or window.call < window.end else 0):
-            prices[row, first + node] = value_at(surfaces.values, start + column, span.columns, weights, node) - unpaid
+    for first in range(AT_END, GONE if window.call < window.end else AT_CALL, _PADDED):
+        start, weights = moment(span, surfaces.cells, window.end if first == AT_END else window.call)
+        for node in range(0, NODES, WIDTH):
+            total = filled(-unpaid)
+            for k in range(len(weights)):
+                total = plus(total, weights[k], load(surfaces.values, start + column + k * span.columns, node))
+            store(prices, row, first + node, total)
 
 
-@in_place_kernel
+@inlined_kernel
 def price_table(tables: Tables, index: int, times: Floats, window: Window, prices: Floats) -> None:
     """prices[PAID] and prices[LOST]: the protection, and minus the annuity."""
     terms, span = tables.terms[index], tables.surfaces.spans[index]

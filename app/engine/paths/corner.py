@@ -11,7 +11,7 @@ import numpy as np
 
 from app.engine.numerics.arrays import Floats, Ints, Records
 from app.engine.numerics.compiled import in_place_kernel, inlined_kernel
-from app.engine.paths.defaulter import between
+from app.engine.paths.defaulter import ROOM_ROWS, between
 from app.engine.paths.motion import CORNER, DEFAULT, Motion, surviving
 from app.engine.paths.streams import Key, branch, normal
 from app.engine.paths.timeline import PATHS, TWINS, Frame
@@ -26,11 +26,14 @@ class Corner(NamedTuple):
     path: Floats
     #: The places in a row at which a step starts with the defaulter near its barrier, up to a −1.
     near: Ints
+    #: Room to draw the defaulter in, and to follow a step.
+    room: Floats
     spans: Records
 
     @classmethod
     def empty(cls, times: int) -> "Corner":
-        return cls(np.zeros((times, PATHS)), np.zeros(times * PATHS, np.intp), np.zeros(_MOST_HALVINGS + 2, _SPAN))
+        path, near = np.zeros((times, PATHS)), np.zeros(times * PATHS, np.intp)
+        return cls(path, near, np.zeros((ROOM_ROWS, times * PATHS)), np.zeros(_MOST_HALVINGS + 2, _SPAN))
 
 
 @inlined_kernel

@@ -19,6 +19,9 @@ from app.engine.paths.timeline import PATHS, Frame
 
 # In deviations: an intercept that is as good as infinite.
 _FAR = 8.0
+# For each time and path: its normal number, and the square of two more; the exponents in the chance of staying above 0
+# as it is drawn and as it truly is; and the rest of the ratio of the two densities.
+_ALONG, _ACROSS, _DRAWN, _TRUE, _FACTOR, ROOM_ROWS = range(6)
 
 
 def intercepts(law: Law, end: float) -> Floats:
@@ -31,40 +34,56 @@ def intercepts(law: Law, end: float) -> Floats:
 
 @inlined_kernel
 def _above_zero(exponent: float) -> float:
-    return max(1 - exp(-exponent), 1e-300)
+    return max(1 - exp(-exponent), 1e-100)
 
 
 @in_place_kernel
 def draw_path(
-    key: Key, frame: Frame, party: int, starts: Floats, density: float, path: Floats, weights: Floats
+    key: Key, frame: Frame, party: int, starts: Floats, density: float, path: Floats, room: Floats, weights: Floats
 ) -> None:
     """Fill (times, paths) with the distances, and `weights`. The frame's last row is not yet in use.
 
-    `starts` are the intercepts, and `density` is that of the default's time.
+    `starts` are the intercepts, and `density` is that of the default's time. `room` has `ROOM_ROWS` rows.
     """
     times, lines, last = frame.times, frame.lines, len(frame.times) - 2
+    for i in range(room.shape[1]):
+        room[_ALONG, i] = normal(key, 2 * i)
+    for i in range(room.shape[1]):
+        room[_ACROSS, i] = -2 * log(uniform(key, 2 * i + 1))
     for p in range(PATHS):
-        path[0, p], path[last, p], weights[p] = lines[0, party], 0.0, -math.log(density * math.sqrt(2 * math.pi))
+        path[0, p], path[last, p], weights[p] = lines[0, party], 0.0, 0.0
+    shared = -math.log(density * math.sqrt(2 * math.pi))
     for k in range(last - 1, -1, -1):
         t, later, rise = times[k], times[k + 1], lines[k + 1, party] - lines[k, party]
         duration, kept = later - t, t / later
         start, variance = starts[sample_at(t)[0]] * math.sqrt(t), duration * kept
-        tangent, deviation = lines[k, party] - rise * t / duration, math.sqrt(variance)
+        drawn_in, shift = (1 - kept) * start, (1 - kept) * (lines[k, party] - rise * t / duration - start)
+        deviation, over_variance, over_duration = math.sqrt(variance), 1 / variance, 1 / duration
+        shared += math.log(kept if k else over_duration) / 2
         for p in range(PATHS if k else 0):
-            after, place = path[k + 1, p], 2 * (k * PATHS + p)
-            # The mean cosine of the angle at which the bridge in three dimensions starts, nearly.
+            after, i = path[k + 1, p], k * PATHS + p
+            # Nearly the mean cosine of the angle at which the bridge in three dimensions starts.
             cosine = start * after / (later + math.sqrt(4 * later * later + (start * after) ** 2))
-            centre = max(after * kept + (1 - kept) * (tangent - start * (1 - cosine)), 1e-3 * deviation)
-            along = centre + deviation * normal(key, place)
-            x = path[k, p] = math.sqrt(along * along - 2 * variance * log(uniform(key, place + 1)))
-            drawn = x / (centre * deviation) * _above_zero(2 * centre * x / variance)
-            weights[p] += (x - centre) ** 2 / (2 * variance) - log(drawn)
+            centre = math.sqrt((kept * after) ** 2 + drawn_in * (drawn_in + 2 * kept * after * cosine))
+            centre = max(centre + shift, 1e-3 * deviation)
+            x = path[k, p] = math.sqrt((centre + deviation * room[_ALONG, i]) ** 2 + variance * room[_ACROSS, i])
+            room[_DRAWN, i], room[_FACTOR, i] = 2 * centre * x * over_variance, centre / x
+            weights[p] += (x - centre) ** 2 * over_variance / 2
         for p in range(PATHS):
             x, after = path[k, p], path[k + 1, p]
-            crossing = x / duration if k == last - 1 else _above_zero(2 * x * after / duration)
-            weights[p] += log(crossing / math.sqrt(duration)) - (after - x - rise) ** 2 / (2 * duration)
+            room[_TRUE, k * PATHS + p] = 2 * x * after * over_duration
+            weights[p] -= (after - x - rise) ** 2 * over_duration / 2
     for p in range(PATHS):
-        weights[p] = math.exp(min(weights[p], 300.0))
+        # The first distance is not drawn, and the last step ends on the barrier.
+        i = (last - 1) * PATHS + p
+        room[_DRAWN, p], room[_FACTOR, p], room[_TRUE, i] = math.inf, 1.0, math.inf
+        room[_FACTOR, i] *= path[last - 1, p] / (times[last] - times[last - 1])
+    for i in range(last * PATHS):
+        room[_FACTOR, i] = log(room[_FACTOR, i] * _above_zero(room[_TRUE, i]) / _above_zero(room[_DRAWN, i]))
+    for p in range(PATHS):
+        for k in range(last):
+            weights[p] += room[_FACTOR, k * PATHS + p]
+        weights[p] = math.exp(min(weights[p] + shared, 300.0))
 
 
 @in_place_kernel

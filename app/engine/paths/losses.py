@@ -92,8 +92,8 @@ class Room(NamedTuple):
             Corner.empty(times),
             Fates.empty(names.first[-1] + 1),
             census=np.zeros((GONE + times, LANES)),
-            prices=np.zeros((2, GONE + times)),
-            net_prices=np.zeros((credits, GONE + times)),
+            prices=np.zeros((2, GONE + times + WIDTH)),
+            net_prices=np.zeros((credits, GONE + times + WIDTH)),
             total=np.zeros((2, LANES)),
             spare=np.zeros((LEGS, LANES)),
             legs=np.zeros((LEGS * positions, LANES)),
@@ -135,7 +135,7 @@ def _lead(
     party, path, leader, motions = names.defaulter, corner.path, motion.leader, names.motions
     key, call = branch(branch(names.keys[party], group.number), DEFAULT), max(group.time - period, 0.0)
     stretch(names.timeline, names.barriers, group.time, frame)
-    draw_path(key, frame, party, names.intercepts, group.density, path, out)
+    draw_path(key, frame, party, names.intercepts, group.density, path, corner.room, out)
     row, share = insert_call(names.timeline, call, frame)
     insert_row(path, row, share)
     elapsed, left = call - frame.times[row - 1], frame.times[row + 1] - call
@@ -187,14 +187,15 @@ def _value_credit(
 ) -> None:
     """Fill the credit's net prices, and add to its positions' legs."""
     used = GONE + window.end_row - window.call_row
-    for k in range(used):
-        net[credit, k] = 0.0
+    for k in range(0, used, WIDTH):
+        store(net, credit, k, zeros())
     for index in range(tables.starts[credit], tables.starts[credit + 1]):
         terms = tables.terms[index]
         price_table(tables, index, times, window, prices)
         protection, premium = terms.protection, terms.premium
-        for k in range(used):
-            net[credit, k] += protection * prices[PAID, k] + premium * prices[LOST, k]
+        for k in range(0, used, WIDTH):
+            total = plus(load(net, credit, k), protection, load(prices, PAID, k))
+            store(net, credit, k, plus(total, premium, load(prices, LOST, k)))
         if len(legs):
             worth(prices, PAID, census, window, spare, PROTECTION)
             worth(prices, LOST, census, window, spare, PREMIUM)

@@ -6,12 +6,11 @@ import numpy as np
 
 from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.compiled import in_place_kernel, inlined_kernel
-from app.engine.numerics.lanes import WIDTH, load, plus, store, zeros
+from app.engine.numerics.lanes import WIDTH, filled, load, plus, store, zeros
 from app.engine.paths.factors import Blends
 from app.engine.paths.streams import Key, Keys, branch, quantile, uniform
 from app.engine.paths.timeline import PATHS, TWINS, Frame
 
-_ONES = np.ones((1, WIDTH))
 #: What a name's key in a group branches into, for other uses than its motion.
 SURVIVAL, STRATA, CORNER, DEFAULT = range(-2, -6, -1)
 #: The rows of `Motion.leader`: the defaulter's motion as the streams would have it, and as it is given its default.
@@ -94,13 +93,13 @@ def blend(blends: Blends, row: int, motion: Motion, out: Floats) -> None:
 @in_place_kernel
 def move(blends: Blends, name: int, credit: int, frame: Frame, motion: Motion) -> None:
     """Fill `distances` with a name's."""
-    distances, ones = motion.distances, load(_ONES, 0, 0)
+    distances = motion.distances
     blend(blends, name, motion, distances)
     for k in range(len(frame.times)):
-        line = frame.lines[k, credit]
+        line = filled(frame.lines[k, credit])
         for twin in range(TWINS):
             for at in range(k * PATHS, (k + 1) * PATHS, WIDTH):
-                store(distances, twin, at, plus(load(distances, twin, at), line, ones))
+                store(distances, twin, at, plus(line, 1.0, load(distances, twin, at)))
 
 
 @inlined_kernel

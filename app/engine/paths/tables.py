@@ -60,7 +60,7 @@ class Surfaces(NamedTuple):
     spans: Records
     cells: Records
     #: (rows, nodes), in single precision. A table has a row for each column at each of its times: today, three
-    #: times in each cell, and the end.
+    #: times in each cell, and the end. A spare row at the bottom lets whole lanes be read from any row.
     values: NDArray[np.float32]
 
     @classmethod
@@ -71,7 +71,7 @@ class Surfaces(NamedTuple):
         spans["first_row"], spans["columns"] = rows.cumsum() - rows, widths
         edges = [np.column_stack((each.edges[1:], each.origins, each.low, each.width)) for each in cells]
         joined = np.concatenate((np.empty((0, 4)), *edges)).view(CELL).ravel()
-        return cls(spans, joined, np.zeros((rows.sum(), NODES), np.float32))
+        return cls(spans, joined, np.zeros((rows.sum() + 1, NODES), np.float32))
 
     def table(self, index: int) -> NDArray[np.float32]:
         """(times, columns, nodes), without the end."""
