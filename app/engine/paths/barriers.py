@@ -30,7 +30,7 @@ def sample_times(end: float) -> Floats:
 
 def sampled(portfolio: Portfolio, allowance: work.Allowance) -> Floats:
     """(sample times, credits): b(t)/√t. A reference's is capped, as its tables have it. Raises InputError."""
-    t, columns = sample_times(portfolio.maturity), []
+    t, columns = sample_times(portfolio.horizon), []
     for k, (law, _, _) in enumerate(portfolio.credits):
         allowance.prepare(work.finding_barrier(law, portfolio.maturity), "references")
         columns.append(law.barrier(t) / np.sqrt(t) if k < portfolio.parties else scaled_barrier(law, t))

@@ -93,7 +93,7 @@ class Moves:
     """They are made ready one by one, so that the caller can stop when the work allowed runs out."""
 
     def __init__(self, portfolio: Portfolio, allowance: work.Allowance) -> None:
-        self.portfolio, self._allowance, self._times = portfolio, allowance, sample_times(portfolio.maturity)
+        self.portfolio, self._allowance, self._times = portfolio, allowance, sample_times(portfolio.horizon)
         self.moves: list[Move] = []
         self._held: dict[int, dict[Contract, Amounts]] = defaultdict(dict)
         for (credit, contract), amounts in portfolio.netted.items():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.names.pair import Law
-from app.engine.numerics.arrays import Floats, Ints
+from app.engine.numerics.arrays import Flags, Floats, Ints
 from app.engine.numerics.steps import distinct
 from app.engine.paths.barriers import sample_times
 from app.engine.paths.holdings import Portfolio
@@ -26,12 +26,16 @@ class Draws(NamedTuple):
 
 
 class DefaultTimes:
-    """Time is cut into cells a few days long, within which a default is uniform."""
+    """Time is cut into cells a few days long, within which a default is uniform.
+
+    A default after the last maturity does not count. It is drawn all the same, up to the horizon, so that one more
+    trade, however long, moves no other time.
+    """
 
     def __init__(self, portfolio: Portfolio, law: Law) -> None:
         trades, payments = _sizes(portfolio)
-        end, samples = portfolio.maturity, sample_times(portfolio.maturity)
-        edges = np.concatenate((samples[1:], list(trades), list(payments)))
+        end, self._portfolio = portfolio.horizon, portfolio
+        edges = np.concatenate((sample_times(end)[1:], list(trades), list(payments)))
         self.edges = np.concatenate(([0.0], distinct(np.append(edges[edges < end], end))))
         self.chances = self.chances_of(law)
         starts, sizes = self.edges[:-1], np.zeros((2, len(self.chances)))
@@ -58,8 +62,13 @@ class DefaultTimes:
         cells = self._so_far.searchsorted(levels) - 1
         start, length = self.edges[cells], self.edges[cells + 1] - self.edges[cells]
         share = np.clip((levels - self._so_far[cells]) / self._drawn[cells], 1e-3 * (cells == 0), 1 - 1e-9)
-        chances = self.chances[cells]
-        return Draws(start + share * length, chances / length, chances / self._drawn[cells], cells)
+        times, chances = start + share * length, self.chances[cells]
+        return Draws(times, chances / length, self._count(times) * chances / self._drawn[cells], cells)
+
+    def _count(self, times: Floats) -> Flags:
+        """A longer trade puts the others' last flows at stake for one more margin period. A token trade does not."""
+        last, period = self._portfolio.material_maturity, self._portfolio.margin.period
+        return (times <= last) | ((last + period < times) & (times <= self._portfolio.maturity))
 
 
 def _sizes(portfolio: Portfolio) -> tuple[dict[float, Floats], dict[float, Floats]]:

@@ -102,6 +102,11 @@ class Portfolio:
         return max((*(position.contract.maturity for position in self.positions), *self.due))
 
     @cached_property
+    def horizon(self) -> float:
+        """The last time at which a default would find something unpaid since the last margin call."""
+        return max((*(position.contract.end for position in self.positions), *self.due)) + self.margin.period
+
+    @cached_property
     def first_names(self) -> list[int]:
         """Where each credit's names start, and where the last one's end."""
         return [0, *np.cumsum([len(credit.names) for credit in self.credits]).tolist()]
@@ -137,5 +142,14 @@ class Portfolio:
         gross = np.zeros(len(self.credits))
         for (credit, _), amounts in self.netted.items():
             gross[credit] += amounts.gross * len(self.credits[credit].names)
-        least = _IMMATERIAL * self.held[:, 2].sum()
-        return [credit < self.parties or amount > least for credit, amount in enumerate(gross.tolist())]
+        return [credit < self.parties or amount > self._token for credit, amount in enumerate(gross.tolist())]
+
+    @cached_property
+    def material_maturity(self) -> float:
+        """The last of a position or a payment that is more than a token."""
+        ends = np.array((*(position.contract.maturity for position in self.positions), *self.due))
+        return float(ends[self.held[:, 2] >= self._token].max())
+
+    @cached_property
+    def _token(self) -> float:
+        return float(_IMMATERIAL * self.held[:, 2].sum())

@@ -61,7 +61,7 @@ class Sampler:
             first=np.array(portfolio.first_names),
             timeline=to_default(portfolio, defaulter),
             barriers=model.barriers,
-            intercepts=intercepts(party.law, portfolio.maturity),
+            intercepts=intercepts(party.law, portfolio.horizon),
             keys=model.factors.keys,
             motions=motions,
             likeness=_likeness(motions, defaulter),

@@ -33,8 +33,8 @@ _TO_DEFAULT = (
 # With no default, times are in years: powers of 2 at first, and then even steps in √t.
 _EARLY_YEARS, _ROOT_STEP = (*(4.0**power for power in range(-15, -3)), 2**-7, 2**-6, 2**-5, 2**-4), 0.1
 # The steps are halved once for each of these that is passed: by the ratio of a name's hazard rates across a knot,
-# and by the correlation of two names that are drawn side by side.
-_SHARP_JUMPS, _CLOSE_PAIRS = (8, 40), (0.75, 0.88, 0.93)
+# by the correlation of two names that are drawn side by side, or by that of a name with the defaulter.
+_SHARP_JUMPS, _CLOSE_PAIRS, _CLOSE_TO_DEFAULTER = (8, 30, 120), (0.86, 0.91, 0.935), (0.83, 0.94, 0.975)
 _LEAST_HAZARD = 3e-4
 #: Past this correlation of such names, the bias may be more than is stated.
 CLOSEST_PAIR = 0.96
@@ -86,13 +86,16 @@ def closest_pair(portfolio: Portfolio, defaulter: int | None) -> tuple[float, in
 
 
 def _halvings(portfolio: Portfolio, defaulter: int | None) -> int:
-    sharpest = 1.0
+    sharpest, likeness, end = 1.0, 0.0, portfolio.material_maturity
+    if defaulter is not None:
+        led = portfolio.correlations.matrix[defaulter] * np.repeat(portfolio.material, np.diff(portfolio.first_names))
+        likeness = np.delete(led, defaulter).max(initial=0.0)
     for credit, material in zip(portfolio.credits, portfolio.material, strict=True):
         if material and isinstance(law := credit.law, CurveLaw):
-            rates = [rate + _LEAST_HAZARD for rate in law.curve.rates[: bisect(law.knots, portfolio.maturity) + 1]]
+            rates = [rate + _LEAST_HAZARD for rate in law.curve.rates[: bisect(law.knots, end) + 1]]
             sharpest = max([sharpest, *(max(a / b, b / a) for a, b in pairwise(rates))])
     needed = max(bisect(_SHARP_JUMPS, sharpest), bisect(_CLOSE_PAIRS, closest_pair(portfolio, defaulter)[0]))
-    return needed + round(math.log2(REFINEMENT))
+    return max(needed, bisect(_CLOSE_TO_DEFAULTER, likeness)) + round(math.log2(REFINEMENT))
 
 
 def to_default(portfolio: Portfolio, defaulter: int) -> Timeline:

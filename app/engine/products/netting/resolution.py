@@ -95,6 +95,8 @@ class ResolvedSet:
             contract = trade.contract(currency.market, ("trades", k))
             contract = by_term.setdefault((currency.code, contract.maturity, contract.schedule is None), contract)
             notional = trade.sign * trade.notional * self.roster.entries[place].factor * currency.fx_rate
+            if abs(notional) > (most := limits.RANGES["notional"][1]):
+                raise InputError(("trades", k, "notional"), f"must be at most {most:g} in the set's currency too")
             booked.append(Booked(place, contract, currency, notional, trade.spread_bp / 1e4))
             self.warnings += trade.notices(("trades", k))
         return booked

@@ -155,7 +155,8 @@ class NameRisk:
     """For 1 bp on the name, as on the CDS risk route. For an index with `size` all its names move; with
     `constituents`, its basis does."""
     cs01_by_quote: tuple[SetQuoteChange, ...] | None
-    """For a `credit_curve` of quotes: 1 bp on each alone, in time order. Null for any other form."""
+    """For a `credit_curve` of quotes: 1 bp on each alone, in time order. Their `cva` and `dva` add up to
+    `cs01`'s. Null for any other form."""
     recovery01: SetChange | None
     """For 0.01 on its recovery. Its quotes are held and refitted; a name without quotes keeps its inputs."""
     jump_to_default: SetChange | None

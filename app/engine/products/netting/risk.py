@@ -1,8 +1,8 @@
 """A netting set's sensitivities, all from the paths of its price."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from app.engine.errors import field_name
 from app.engine.market.quotes import Dated
 from app.engine.notices import Notice
 from app.engine.paths.adjustment import simulate
-from app.engine.paths.bumps import Moves
 from app.engine.paths.estimates import Estimate
 from app.engine.paths.sensitivities import Goal, Sensitivities
-from app.engine.products.name_moves import NO_CS01, NameMove, live_quotes
-from app.engine.products.netting.marks import Fit
-from app.engine.products.netting.moves import SetMove, SetMoves
+from app.engine.products.name_moves import NO_CS01, live_quotes
+from app.engine.products.netting.plan import Plan, Planned
 from app.engine.products.netting.results import (
     AdjustmentErrors,
     CurrencyChange,
@@ -30,8 +28,6 @@ from app.engine.products.netting.terms import NettingSet
 # A cs01's standard error, as a share of the largest, is within this many times `relative_error`. It is always enough
 # for it to be this share of what is enough for an adjustment.
 _CS01_ERROR, _CS01_ENOUGH = 3, 0.01
-# The share of the clock's time by which the moves must be ready.
-_READY_BY = 0.7
 # With a variance above this in its logarithm, a likelihood ratio's mean rests on paths too rare to be drawn.
 _MOST_STRAIN = 3.0
 _NO_CHANGE = SetChange(0.0, 0.0, 0.0, AdjustmentErrors(0.0, 0.0))
@@ -46,7 +42,7 @@ def netting_set_risk(
     The work is bounded, and well within any `time_limit` in seconds. If it ends first, the answer has a warning.
     """
     run = Run(netting_set, relative_error, seed, time_limit)
-    plan = _Plan(run)
+    plan = Plan(run)
     goal = Goal(plan.kinds(), _CS01_ERROR * relative_error, _CS01_ENOUGH * run.enough)
     bumps, correlated = plan.moves.packed(), plan.correlated.factors if plan.correlated else []
     found = [
@@ -55,77 +51,6 @@ def netting_set_risk(
     ]
     simulate(found, run.allowance)
     return _Findings(run, plan, found).risk()
-
-
-class _Planned(NamedTuple):
-    """A move that is simulated, and its number there."""
-
-    move: SetMove
-    number: int
-
-
-class _Quote(NamedTuple):
-    dated: Dated
-    planned: _Planned
-    #: What a unit of protection at this quote gains by the move.
-    gain: float
-
-
-class _Plan:
-    """The moves, by the place of their name. If the work allowed cannot hold them all, the cs01s come first, and the
-    largest names."""
-
-    def __init__(self, run: Run) -> None:
-        self._run, self.set_moves, self.moves = run, SetMoves(run.set), Moves(run.set.portfolio, run.allowance)
-        resolved = run.set
-        # Half of the work that is left is kept for the paths, or as much as a few rounds of them take.
-        self._kept = min(run.allowance.left / 2, 40 * sum(sampler.round_cost for sampler in run.samplers))
-        self._kept = min(self._kept, max(run.allowance.left / 4, 6 * run.samplers[0].round_cost))
-        sizes = dict.fromkeys(resolved.longest, 0.0) | dict.fromkeys(range(resolved.roster.parties), np.inf)
-        for trade in resolved.trades:
-            members = resolved.roster.entries[trade.place].members
-            for place in {trade.place, *members}:
-                sizes[place] += abs(trade.notional) / (1 if place == trade.place else len(members))
-        names = {place: self.set_moves.of_name(place) for place in sorted(sizes, key=lambda place: -sizes[place])}
-
-        self.correlated = self.set_moves.correlation(run.model.seed)
-        self.currencies = [self._add(self.set_moves.exchange_rate(each.currency)) for each in resolved.terms.foreign]
-        self.spreads = {k: self._add_name(k, name.spread()) for k, name in names.items() if self._affords([k])}
-        self.rates = self._add(self.set_moves.rates()) if self._affords(list(names)) else None
-        self.recoveries = {k: self._add_name(k, name.recovery()) for k, name in names.items() if self._affords([k])}
-        self.quotes = {
-            place: [self._add_quote(place, dated, name.quote(dated)) for dated in name.quotes]
-            for place, name in names.items()
-            if self._affords([place] * sum(map(name.matters, name.quotes)))
-        }
-
-    def kinds(self) -> list[list[int]]:
-        """The numbers of the parties' cs01s, and of the others'."""
-        parties = self._run.set.roster.parties
-        return [[each.number for k, each in self.spreads.items() if (k < parties) == kind] for kind in (True, False)]
-
-    def _affords(self, places: list[int]) -> bool:
-        allowance, resolved = self._run.allowance, self._run.set
-        fitting = sum(resolved.fitting[place] for place in places)
-        cost = fitting + sum(self.moves.cost(resolved.credits[k]) for k in places if k in resolved.credits)
-        parties_alone = all(place < resolved.roster.parties for place in places)
-        if not parties_alone and (cost > allowance.left - self._kept or allowance.overdue(_READY_BY, cost)):
-            return False
-        allowance.spend(fitting)
-        return True
-
-    def _add(self, move: SetMove) -> _Planned:
-        return _Planned(move, self.moves.add(move.simulated))
-
-    def _add_name(self, place: int, move: NameMove) -> _Planned:
-        return self._add(self.set_moves.name(place, move))
-
-    def _add_quote(self, place: int, dated: Dated, move: NameMove) -> _Quote:
-        contract = dated.contract(self._run.set.roster.entries[place].market)
-        before, after = self._run.set.fits[place].legs(contract), Fit(move.law, move.loss).legs(contract)
-        coupon = dated.quote.spread_bp / 1e4
-        gain = move.direction * (after.value(1, coupon) - before.value(1, coupon))
-        return _Quote(dated, self._add_name(place, move), gain)
 
 
 def _change(risk_free: float, adjustments: list[Estimate], pick: Callable[[Estimate], Estimate]) -> SetChange:
@@ -137,13 +62,23 @@ def _picked(k: int, factor: float, found: Estimate) -> Estimate:
     return Estimate(found.value[k], found.error[k]).scaled(factor)
 
 
+def _adding_up(parts: list[SetChange], whole: SetChange | None) -> list[SetChange]:
+    """Quotes moved together do a little more or less than each does alone. The rest is shared out by size."""
+    for field in ("cva", "dva"):
+        values = np.array([getattr(part, field) for part in parts])
+        if whole and values.any():
+            values += (getattr(whole, field) - values.sum()) * np.abs(values) / np.abs(values).sum()
+            parts = [replace(part, **{field: value}) for part, value in zip(parts, values.tolist(), strict=True)]
+    return parts
+
+
 def _of_quote(dated: Dated, change: SetChange, gain: float) -> SetQuoteChange:
     hedge = 0.0 if not change.cva else change.cva / gain if gain > 0 else None
     return SetQuoteChange(**vars(change), tenor=dated.tenor, maturity_date=dated.maturity_date, hedge_notional=hedge)
 
 
 class _Findings:
-    def __init__(self, run: Run, plan: _Plan, found: list[Sensitivities]) -> None:
+    def __init__(self, run: Run, plan: Plan, found: list[Sensitivities]) -> None:
         self._run, self._plan, self._found = run, plan, found
         self._changes, self._jumps = [each.changes() for each in found], [each.jumps() for each in found]
 
@@ -167,7 +102,7 @@ class _Findings:
             warnings=run.warnings() + self._unmoved(),
         )
 
-    def _of(self, planned: _Planned) -> SetChange:
+    def _of(self, planned: Planned) -> SetChange:
         direction = planned.move.direction
         return _change(direction * planned.move.risk_free, self._changes, partial(_picked, planned.number, direction))
 
@@ -177,11 +112,13 @@ class _Findings:
             rows = tuple(_of_quote(dated, _NO_CHANGE, 0.0) for dated in live_quotes(entry.name, entry.market))
             jump = None if entry.role == "index" else _NO_CHANGE
             return NameRisk(entry.label, entry.role, _NO_CHANGE, rows or None, _NO_CHANGE, jump)
-        rows = tuple(_of_quote(each.dated, self._of(each.planned), each.gain) for each in plan.quotes.get(place, ()))
+        cs01, quotes = self._of(plan.spreads[place]) if place in plan.spreads else None, plan.quotes.get(place, [])
+        changes = _adding_up([self._of(each.planned) for each in quotes], cs01)
+        rows = tuple(_of_quote(each.dated, change, each.gain) for each, change in zip(quotes, changes, strict=True))
         return NameRisk(
             label=entry.label,
             role=entry.role,
-            cs01=self._of(plan.spreads[place]) if place in plan.spreads else None,
+            cs01=cs01,
             cs01_by_quote=rows or None,
             recovery01=self._of(plan.recoveries[place]) if place in plan.recoveries else None,
             jump_to_default=None if entry.role == "index" else self._jump(place),
