@@ -1,6 +1,6 @@
 """When a party defaults: drawn evenly from its known law, and more often when more is exposed."""
 
-from collections import defaultdict
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from app.engine.paths.holdings import Portfolio
 
 # Roughly, a CDS's exposure with a year left, as a share of its notional. A payment's is all of it.
 _USUAL_EXPOSURE = 0.05
+# Roughly, the share of that which a trade of another maturity does not hedge.
+_UNHEDGED = 0.15
 # This share of the defaults goes by the gross amounts, so that trades which cancel still get their increments.
 _GROSS_SHARE = 0.2
 
@@ -33,18 +35,11 @@ class DefaultTimes:
     """
 
     def __init__(self, portfolio: Portfolio, law: Law) -> None:
-        trades, payments = _sizes(portfolio)
         end, self._portfolio = portfolio.horizon, portfolio
-        edges = np.concatenate((sample_times(end)[1:], list(trades), list(payments)))
+        ends = np.array((*(position.contract.end for position in portfolio.positions), *portfolio.due))
+        edges = np.concatenate((sample_times(end)[1:], ends + portfolio.margin.period))
         self.edges = np.concatenate(([0.0], distinct(np.append(edges[edges < end], end))))
-        self.chances = self.chances_of(law)
-        starts, sizes = self.edges[:-1], np.zeros((2, len(self.chances)))
-        for until, amounts in trades.items():
-            # A short trade is worth less than a long one, until its reference is near default.
-            live = starts.searchsorted(until * (1 - 1e-10))
-            sizes[:, :live] += _USUAL_EXPOSURE * amounts[:, None] * (until + 0.02 - starts[:live]) ** 0.25
-        for until, amounts in payments.items():
-            sizes[:, : starts.searchsorted(until * (1 - 1e-10))] += amounts[:, None]
+        self.chances, sizes = self.chances_of(law), _sizes(portfolio, self.edges[:-1])
         totals = np.maximum(sizes @ self.chances, 1e-250)
         self._drawn = np.array((1 - _GROSS_SHARE, _GROSS_SHARE)) @ (sizes * self.chances / totals[:, None])
         #: Whether the party can default while anything is held.
@@ -71,13 +66,19 @@ class DefaultTimes:
         return (times <= last) | ((last + period < times) & (times <= self._portfolio.maturity))
 
 
-def _sizes(portfolio: Portfolio) -> tuple[dict[float, Floats], dict[float, Floats]]:
-    """The net and the gross amounts of the trades, and of the payments, by the last time at which they can be lost."""
-    trades: dict[float, Floats] = defaultdict(lambda: np.zeros(2))
-    payments: dict[float, Floats] = defaultdict(lambda: np.zeros(2))
-    for (credit, contract), amounts in portfolio.netted.items():
-        sizes = np.array((abs(amounts.notional) + abs(amounts.premium), amounts.gross))
-        trades[contract.end + portfolio.margin.period] += len(portfolio.credits[credit].names) * sizes
-    for due, (value, _, gross) in zip(portfolio.due, portfolio.held[len(portfolio.positions) :], strict=True):
-        payments[due + portfolio.margin.period] += abs(value), gross
-    return trades, payments
+def _sizes(portfolio: Portfolio, t: Floats) -> Floats:
+    """(2, times): roughly how much is exposed, of either sign; and how much would be if no trades cancelled."""
+    sizes, period = np.zeros((2, len(t))), portfolio.margin.period
+    for credit, tables in groupby(portfolio.netted.items(), key=lambda item: item[0][0]):
+        net, apart, gross = np.zeros((3, len(t)))
+        for (_, contract), amounts in tables:
+            # A short trade is worth less than a long one, until its reference is near default.
+            live = t.searchsorted((contract.end + period) * (1 - 1e-10))
+            size = np.sqrt(np.sqrt(contract.end + period + 0.25 - t[:live]))
+            net[:live] += amounts.notional * size
+            apart[:live] += (_UNHEDGED * abs(amounts.notional) + abs(amounts.premium)) * size
+            gross[:live] += amounts.gross * size
+        sizes += _USUAL_EXPOSURE * len(portfolio.credits[credit].names) * np.array((np.abs(net) + apart, gross))
+    for due, (value, _, amount) in zip(portfolio.due, portfolio.held[len(portfolio.positions) :], strict=True):
+        sizes[:, : t.searchsorted((due + period) * (1 - 1e-10))] += [[abs(value)], [amount]]
+    return sizes
