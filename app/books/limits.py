@@ -23,6 +23,9 @@ MAX_CHOICES = 2_000
 MAX_WARNINGS = 100
 #: Of a discount curve, as in the HTTP contract. A longer one is thinned.
 MAX_RATE_POINTS = 200
+MAX_CURRENCIES = 200
+#: Of one name on one day: its tiers, currencies and clauses.
+MAX_CURVES_OF_NAME = 200
 MAX_INDEX_NAMES = 1_000
 MAX_PROXY_CHAIN = 20
 #: Of an id or a name, as in the HTTP contract.

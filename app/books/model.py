@@ -139,7 +139,7 @@ class Curve:
     firm: str = ""
     sector: str = ""
     index: Index | None = None
-    #: Where its points came from, if it has no quotes of its own.
+    #: Where its points came from, if it has no quotes of its own. Those on an upfront are left for pricing to find.
     proxy: Proxy | None = None
     #: The day on which protection on it pays, if it has defaulted. It then has no points.
     settlement_date: date | None = None

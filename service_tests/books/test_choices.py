@@ -64,9 +64,14 @@ def as_table(roles):
             "options": {"column": ["Who=name", "Short=1Y", "Long=5Y"], "set": ["recovery=40%"]},
         },
         {"quotes": "Tenor,Bank,Miner\n1Y,30,140\n5Y,90.5,270", "options": {"set": ["recovery=0.4"]}},
+        {
+            "trades": TRADES.replace("coupon,", "").replace("100,", ""),
+            "quotes": "name,tenor,spread,recovery\nBank,1Y,30,.4\nBank,5Y,90.5,.4\nMiner,1Y,140,.4\nMiner,5Y,270,.4",
+            "options": {"set": ["coupon=100"]},
+        },
         {"notes": "Prepared by,For\nA,B", "options": {"column": ["notes.csv:*=ignore"]}},
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_headings_that_were_never_seen_are_read_with_no_edit(arguments):
     book = read(**arguments)
@@ -129,6 +134,7 @@ def test_a_bad_option_names_itself(options, cause):
         ({"options": BUY}, "unused_choice", "no table lacks that column"),
         ({"options": {"sector_correlation": "0.7"}}, "unused_choice", "no name a Sector"),
         ({"options": {"date": ""}, "trades": TRADES.replace("2027-06-20", "5Y")}, "date_from_clock", "give --date"),
+        ({"csa": "counterparty,mpor"}, "unused_table", "heads agreements, but there are none"),
         ({"notes": "a,b\n1,2"}, "unused_table", "notes.csv: is not used"),
         ({"rates": "tenor,zero rate\n1Y,3%"}, "unused_table", "--rate gives a flat rate"),
         (

@@ -53,7 +53,7 @@ def test_each_currency_may_have_a_table_or_a_row(tables):
     "fx",
     [
         "Pair,Rate\nUSD/EUR,0.8",
-        "Ccy pair;Spot\neur usd;1,250",
+        "Ccy pair;Spot\neur usd;1,250\nTotal;1,250",
         "Pair,Rate\nGBPUSD,1.5\nGBPEUR,1.2",
         "Pair,Rate\nEURUSD,1.25\nUSDEUR,0.8001",
         "Date,Pair,Rate\n2026-04-14,EURUSD,1.1\n2026-04-15,EURUSD,1.25",
@@ -106,7 +106,9 @@ def test_an_agreements_amounts_are_converted_at_spot():
     assert shop.error.startswith("agreements.csv, row 3: the amounts are in GBP, but there is no exchange rate")
 
 
-@pytest.mark.parametrize("table", ["Currency,Holiday\nEUR,2026-12-21", "Ccy,Date,Holiday\neur,21 Dec 2026,Midwinter"])
+@pytest.mark.parametrize(
+    "table", ["Currency,Holiday\nEUR,2026-12-21", "Ccy,Date,Holiday\nｅｕｒ,21 Dec 2026,Midwinter"]
+)
 def test_holidays_belong_to_their_currency(table):
     book = desk(holidays=table)
     assert (book.markets["EUR"].holidays, book.markets["USD"].holidays, warnings(book)) == (
@@ -129,7 +131,10 @@ def test_holidays_belong_to_their_currency(table):
         ({"options": {"currency": "GBP"}, "more": "Pair,Rate\nGBPUSD,1.5"}, "no usable rates for GBP"),
         ({"fx": "Date,Pair,Rate\n2026-04-01,EURUSD,1.25"}, "are dated 2026-04-01"),
         ({"rates": "Ccy,Tenor,Type,Par rate\nUSD,3M,Deposit,3%\nEUR,1Y,OIS,2%"}, "may be on IBOR"),
-        ({"rates": "USD OIS\nTenor,Rate\n1Y,3%", "more": "Ccy,Tenor,Zero\nEUR,1Y,2%"}, "is read as a zero rate"),
+        (
+            {"rates": "Ccy,Curve,Tenor,Rate\nUSD,USD-OIS,1Y,3%", "more": "Ccy,Tenor,Zero\nEUR,1Y,2%"},
+            "is read as a zero rate",
+        ),
         ({"rates": "Ccy,1Y,5Y\nUSD,0.97,0.85\nEUR,0.98,0.9"}, "taken for discount factors"),
     ],
 )
@@ -145,6 +150,7 @@ def test_a_bare_rate_beside_swaps_is_read_once_the_user_says_what_it_is():
     assert 'says "M", so Rate is not read as a continuous zero rate' in refusal(rates=rates, options=NO_RATE)
     market = read(rates=rates, options=NO_RATE | {"rate_convention": "USD-IBOR"}).market()
     assert (market.rate_convention, values(market.rates)[1]) == ("USD-IBOR", {"tenor": "5Y", "par_rate": 0.041})
+    assert 'goes with "SOFR OIS"' in refusal(rates="SOFR OIS\nTenor,Rate\n1Y,3%", options=NO_RATE)
     assert "does not say of what" in refusal(rates="Date,1Y,5Y\n2026-04-15,3%,4%", options=NO_RATE)
 
 

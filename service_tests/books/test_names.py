@@ -57,6 +57,7 @@ def test_a_trades_tier_currency_or_code_picks_its_curve_and_a_party_takes_its_se
     assert book.curves["Lender"].firm == book.curves["Lender (SUBLT2 USD)"].firm
     assert (book.curves["Bank"].recovery_rate, errors(book), warnings(book)) == (0.4, [], [])
     assert "never merged" in refusal(trades=trades("Lender", heading="ccy", cells=["EUR"]), quotes=TIERS)
+    assert read(trades=trades("lender (sublt2 usd)"), quotes=TIERS).trades[0].reference == "Lender (SUBLT2 USD)"
     assert "is a party" in refusal(trades=trades("Bank", heading="tier", cells=["Sub"]), quotes=TIERS)
 
 

@@ -59,8 +59,8 @@ class Sheet:
     separator: str = ""
     title: str = ""
     hidden: bool = False
-    #: Whether its rows are the file's columns, numbered from 0.
-    turned: bool = False
+    #: If its rows are the file's columns, numbered from 0: the number of the file's row that each cell is in.
+    turned: tuple[int, ...] = ()
 
     @property
     def file(self) -> str:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from app.books.files.cells import plain
+
 _SPELLINGS = {
     "bp": "bp bps",
     "%": "% pct percent percentage",
@@ -30,7 +32,7 @@ _NAMES = {"euro": "EUR", "euros": "EUR", "us dollar": "USD", "us dollars": "USD"
 
 def as_currency(text: str) -> str:
     """The code, if the text is known; or else the text, which is then a currency unlike any other."""
-    word = text.lower().removesuffix(".")
+    word = plain(text).removesuffix(".")
     return CURRENCIES.get(word) or SIGNS.get(word) or _NAMES.get(word) or word.upper()
 
 

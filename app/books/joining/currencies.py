@@ -12,6 +12,7 @@ from app.books.tables.lists import ExchangeRate
 
 # Two quotes of one pair, one of them the other way round, may be rounded this far apart.
 _ROUNDING = 1e-3
+_MOST_STEPS = 4
 
 
 class Currencies(NamedTuple):
@@ -88,12 +89,12 @@ class Spot:
             first, second = given.pair
             links[first][second] = links[second][first] = _agreed(links[first].get(second, given), given)
         self._found: dict[str, tuple[float | BookError, str]] = {book: (1.0, "")}
-        reached = [book]
-        for code in reached:
+        reached = [(book, 0)]
+        for code, steps in reached:
             price, place = self._found[code]
-            for other_code, link in links[code].items():
+            for other_code, link in links[code].items() if steps < _MOST_STEPS else ():
                 if other_code not in self._found:
-                    reached.append(other_code)
+                    reached.append((other_code, steps + 1))
                     places = listed([*filter(None, [place]), link.place], 2)
                     self._found[other_code] = _crossed(price, link, other_code), places
 

@@ -149,6 +149,10 @@ def _doubts(entry: Quoted, kin: str, factor: float | None) -> Iterator[BookWarni
         message = f"{curve.name} is a version after a default, but has no Factor, which is taken as 1"
         yield BookWarning("guess", f"{curve.place}: {message}")
     low, high = _HIGH_YIELD_PRICES
-    if kin == "CDX HY" and all(len(p.values) == 2 and low < p.values["spread_bp"] < high for p in curve.points):
+    if (
+        kin == "CDX HY"
+        and curve.points
+        and all(len(p.values) == 2 and low < p.values["spread_bp"] < high for p in curve.points)
+    ):
         message = f"the quotes of {curve.name} look like prices, but are read as spreads; give Coupon and Price columns"
         yield BookWarning("guess", f"{curve.place}: {message}")

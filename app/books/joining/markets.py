@@ -40,6 +40,7 @@ class Markets:
         self._curves: dict[str, list[RateCurve]] = defaultdict(list)
         for curve in curves:
             self._curves[stood_for(curve.currency, known) or currencies.usual].append(curve)
+        self._with_par_rates = {code for code, found in self._curves.items() if any(each.is_par for each in found)}
         self._holidays: dict[str, list[Holiday]] = defaultdict(list)
         for holiday in holidays:
             self._holidays[holiday.currency].append(holiday)
@@ -149,7 +150,7 @@ class Markets:
     def _convention(self, curve: RateCurve, currency: str) -> str:
         """One that the user names holds for its own currency; or, if that has no par rates, wherever one is wanting."""
         given, own = self._options.rate_convention, CONVENTIONS.meaning(currency) if currency else None
-        par = [code for code, curves in self._curves.items() if any(each.is_par for each in curves)]
+        par = self._with_par_rates
         if given and (
             given[:3] == currency or (given[:3] not in par and len(par) == 1) or not (own or curve.convention)
         ):

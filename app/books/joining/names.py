@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from datetime import date, timedelta
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -54,6 +53,8 @@ class Names:
         #: Each curve that has been completed, by its label.
         self._labelled: dict[str, Quoted] = {}
         self._twins: dict[Quoted, Quoted] = {}
+        self._current: dict[str, list[Quoted]] = {}
+        self._offers: dict[Quoted, Wish] = {}
         self._trail: list[Quoted] = []
         self._suggestions = 0
         #: The curves asked for, by their labels.
@@ -62,10 +63,11 @@ class Names:
     @property
     def read(self) -> list[Quoted]:
         """Those, and the sources of their proxies."""
-        return list(self._labelled.values())
+        sources = {entry.curve.proxy.source.name for entry in self.used.values() if entry.curve.proxy}
+        return [entry for label, entry in self._labelled.items() if label in self.used or label in sources]
 
     def knows(self, name: str) -> bool:
-        return name_key(name) in self._entries
+        return name_key(name) in self._entries or bool(self._of_the_day(name))
 
     def label(self, name: str, wish: Wish | None = None) -> str:
         """One spelling for all that stand for one curve. A name with no curve stays as it is."""
@@ -97,8 +99,19 @@ class Names:
         return self._found[name, wish]
 
     def _of_the_day(self, name: str) -> list[Quoted]:
+        if (key := name_key(name)) not in self._current:
+            self._current[key] = self._latest(self._entries[key]) if key in self._entries else self._by_label(key)
+        return self._current[key]
+
+    def _by_label(self, key: str) -> list[Quoted]:
+        """The results call one of a name's several curves like Miner (SUBLT2), and so may a table."""
+        name, _, telling = key.removesuffix(")").rpartition(" (")
+        words = set(telling.split())
+        entries = self._of_the_day(name)[: limits.MAX_CURVES_OF_NAME] if name in self._entries and words else []
+        return [e for e in entries if words <= set(name_key(" ".join([e.code, *e.qualifiers.values()])).split())]
+
+    def _latest(self, entries: list[Quoted]) -> list[Quoted]:
         """Of a history, the curves of the last day up to the valuation date."""
-        entries = self._entries.get(name_key(name), [])
         days = {entry.as_of for entry in entries if isinstance(entry.as_of, date)}
         last = max((day for day in days if day <= self._today), default=None)
         return [entry for entry in entries if len(days) < 2 or entry.as_of == last or entry.as_of not in days]
@@ -109,8 +122,11 @@ class Names:
         entries = self._of_the_day(name)
         if not entries:
             return f"{quoted(name)} has no quotes on or before the valuation date, {self._today}"
+        if len(entries) > limits.MAX_CURVES_OF_NAME:
+            return f"{quoted(name)} has {len(entries):,} curves, from {entries[0].place()} on; give each its date"
+        self._offers |= {entry: comparable(offer(entry)) for entry in entries if entry not in self._offers}
         for part, wanted in enumerate(wish):
-            offers = [comparable(offer(entry))[part] for entry in entries]
+            offers = [self._offers[entry][part] for entry in entries]
             if wanted and wanted in offers:
                 entries = [entry for entry, given in zip(entries, offers, strict=True) if given in (wanted, "")]
             elif len(set(offers)) > 1 and Wish._fields[part] == "tier":
@@ -143,7 +159,7 @@ class Names:
         if are_alike([entry, *siblings]):
             return siblings[0].names[0] if siblings else name
         # Two tiers may share a name, and be told apart only by their tickers.
-        if are_alike(self._of_the_day(asked)):
+        if name_key(asked) in self._entries and are_alike(self._of_the_day(asked)):
             return asked
         if self._look_up(name, self._usual) is entry:
             return name
@@ -194,18 +210,15 @@ class Names:
             raise BookError(place, f"{quoted(name)} cannot be a proxy: {source.error or 'it has defaulted'}")
         curve.recovery_rate = source.recovery_rate if curve.recovery_rate is None else curve.recovery_rate
         curve.currency, curve.left_out = curve.currency or source.currency, []
-        curve.points = _scaled(source.points, multiple, curve.recovery_rate == source.recovery_rate, place)
+        curve.points = _scaled(source.points, multiple)
         curve.proxy = (
             Proxy(source.proxy.source, multiple * source.proxy.multiple) if source.proxy else Proxy(source, multiple)
         )
 
     def labels_of(self, name: str) -> set[str]:
         """Those of the name's curves that have been read."""
-        found = set()
-        for entry in self._of_the_day(name):
-            with suppress(KeyError):
-                found.add(self._twins[entry].curve.name)
-        return found
+        entries = self._of_the_day(name)[: limits.MAX_CURVES_OF_NAME]
+        return {self._twins[entry].curve.name for entry in entries if entry in self._twins}
 
     def sectors(self) -> set[str]:
         """The keys of all that the quotes name, traded or not."""
@@ -213,12 +226,12 @@ class Names:
         return {name_key(str(cell)) for table in tables for cell in table.cells("sector")}
 
 
-def _scaled(points: Sequence[Point], multiple: float, same_recovery: bool, place: str) -> list[Point]:
+def _scaled(points: Sequence[Point], multiple: float) -> list[Point]:
+    """There are none if one is an upfront: only pricing can find the spread that it stands for."""
+    if any("points_upfront" in point.values for point in points):
+        return []
     scaled = []
     for point in points:
-        if "points_upfront" in point.values and (multiple != 1 or not same_recovery):
-            message = f"takes spreads, but {point.place} is an upfront; give that name par or quoted spreads"
-            raise BookError(place, message)
         field = "quoted_spread_bp" if "quoted_spread_bp" in point.values else "spread_bp"
         scaled.append(point._replace(values=point.values | {field: round(point.values[field] * multiple, 10)}))
     return scaled

@@ -35,7 +35,7 @@ class Grouping:
             name = agreement.netting_set if agreement.counterparty else self._spelling(agreement.netting_set)
             self._by_key[_key(self._spelling(agreement.counterparty), agreement.netting_set)].append(agreement)
             if name_key(name) != name_key(agreement.netting_set):
-                self._by_key[_key(name, "")].append(agreement)
+                self._by_key[_key("", name)].append(agreement)
         self._shown = {agreement.currency for agreement in agreements} - {""}
         self.notes: list[str] = []
         self.warnings: list[BookWarning] = []

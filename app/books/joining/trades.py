@@ -19,6 +19,7 @@ NO_CORRELATION = (
 )
 # A new trade takes effect a day or a few after today.
 _NEW_TRADE = timedelta(days=7)
+_MOST_WARNINGS = 5
 _BELOW_SENIOR = ("subordinated", "junior")
 
 
@@ -116,7 +117,7 @@ class Joiner:
         if (settled := curves[1].settlement_date) and settled <= self._today:
             trade.ended = f"{row.place('reference')}: {trade.reference} defaulted, and was settled on {settled}"
         for role, curve in zip(("counterparty", "reference"), curves, strict=True):
-            trade.warnings += curve.warnings
+            trade.warnings += curve.warnings[:_MOST_WARNINGS]
             if curve.left_out:
                 message = f"{curve.name} has no quote at {listed(curve.left_out)}, which is left out ({curve.place})"
                 trade.warnings.append(BookWarning("tenor_left_out", message))
@@ -139,7 +140,7 @@ class Joiner:
             raise BookError(
                 row.place("factor"), f"is {row.factor:g}, but the factor of {entry.curve.name} is {factor:g}"
             )
-        if factor != 1 and not row.table["notional"].heading.key.startswith(("notional", "original", "nominal")):
+        if factor != 1 and row.table["notional"].heading.key.startswith(("current", "remaining", "outstanding")):
             row.warn(
                 "guess", "notional", f"is taken for the original notional, and multiplied by the factor {factor:g}"
             )

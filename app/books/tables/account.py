@@ -53,6 +53,8 @@ def warnings(table: Table) -> Iterator[BookWarning]:
             f'{more}. Give --column "HEADING=ROLE" to use one, or --column "HEADING={IGNORE}" if it changes no price'
         )
         yield BookWarning("unused_column", f"{table.sheet.source}: {message}")
+    if not table.rows and table.kind.name != "trades":
+        yield BookWarning("unused_table", f"{table.place(table.header)}: heads {table.kind.name}, but there are none")
     yield from table.warnings
 
 

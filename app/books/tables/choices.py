@@ -57,6 +57,7 @@ class Choices:
         self._columns = [self._by_key(group) for group in columns if group]
         self._values = self._by_key(values)
         self._heeded: set[Choice] = set()
+        self._set: dict[tuple[str, str], list[tuple[Role, Choice]]] = {}
         self._scopes: dict[str, list[str]] = {}
         for choice in self._all:
             if role_key(choice.right) != IGNORE and not parse_heading(choice.right).tenor:
@@ -106,8 +107,14 @@ class Choices:
     def ignores(self, sheet: Sheet) -> bool:
         return any(role_key(choice.right) == IGNORE for choice, scoped in self.of_column(sheet, EVERY)[:1] if scoped)
 
-    def values(self, kind: Kind, sheet: Sheet) -> Iterator[tuple[Role, Choice]]:
-        """From the most exact."""
+    def values(self, kind: Kind, sheet: Sheet) -> list[tuple[Role, Choice]]:
+        """For each role that is set, the most exact choice."""
+        if (kind.name, sheet.source) not in self._set:
+            first = {role.name: (role, choice) for role, choice in reversed(list(self._all_values(kind, sheet)))}
+            self._set[kind.name, sheet.source] = list(first.values())
+        return self._set[kind.name, sheet.source]
+
+    def _all_values(self, kind: Kind, sheet: Sheet) -> Iterator[tuple[Role, Choice]]:
         for scope in self._scopes_of(sheet) if self._values else ():
             for key, choice in self._values.items():
                 text = key.rpartition(":")[2]

@@ -1,6 +1,5 @@
 """Finding the tables in a book's sheets. Each is known by its headings, and runs to the next one's."""
 
-from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -41,6 +40,11 @@ class Found:
     unread: list[Sheet] = field(default_factory=list)
     heading_rows: int = 0
 
+    def count_headings(self, sheet: Sheet) -> None:
+        self.heading_rows += 1
+        if self.heading_rows > limits.MAX_HEADING_ROWS:
+            raise too_large(sheet.source, f"takes the book past {limits.MAX_HEADING_ROWS:,} rows of headings")
+
     def of(self, kind: Kind) -> list[Table]:
         return [table for table in self.tables if table.kind is kind]
 
@@ -60,7 +64,7 @@ def find_tables(sheets: Sequence[Sheet], options: Options) -> Found:
         if not found.choices.ignores(sheet):
             tables = _tables_in(sheet, found)
             found.tables += tables
-            if not tables and (sheet.hidden or len(sheet.rows) > (sheet is not whole)):
+            if not tables and (sheet.hidden or any(sheet is whole or len(row.filled()) > 2 for row in sheet.rows)):
                 found.unread.append(sheet)
     for table in found.tables:
         table.spread_unit, table.today = options.spread_unit, options.valuation_date
@@ -93,9 +97,7 @@ def _recognise(sheet: Sheet, row: Row, found: Found) -> Table | None:
     """A row that is plainly meant as headings counts even if it lacks some, so that no table is passed over."""
     if known_headings(sheet, row, found.choices) < 2:
         return None
-    found.heading_rows += 1
-    if found.heading_rows > limits.MAX_HEADING_ROWS:
-        raise too_large(sheet.source, f"takes the book past {limits.MAX_HEADING_ROWS:,} rows of headings")
+    found.count_headings(sheet)
     tables = {kind.name: match(kind, sheet, row, found.choices, lettered=True) for kind in KINDS[:-1]}
     trades, quotes, rates, agreements, *lists = tables.values()
 
@@ -142,9 +144,9 @@ def _tables_in(sheet: Sheet, found: Found) -> list[Table]:
         table = None
         if could_head and len(row.filled()) > 1:
             table = _recognise(sheet, row, found)
-            if (not table or table.lacks()) and (turned := _turned(sheet, position - 1, found.choices)):
+            if (not table or table.lacks()) and (turned := _turned(sheet, position - 1, found)):
                 table = turned
-                position = bisect(sheet.rows, len(turned.header.cells), key=lambda row: row.number)
+                position += len(turned.sheet.turned) - 1
         if not table:
             (last.rows if last and not last.sheet.turned else above).append(row)
             continue
@@ -157,7 +159,7 @@ def _tables_in(sheet: Sheet, found: Found) -> list[Table]:
         tables.append(table)
         above = []
     if tables and above:
-        _warn_of_rows(tables[-1], above, sheet)
+        _warn_of_rows(tables[-1], above, sheet, narrowest=2)
     for table in tables:
         # A workbook's rows may be far shorter than its headings, and each column is gone through.
         if len(table.rows) * len(table.columns) > 5 * limits.MAX_CELLS:
@@ -166,7 +168,7 @@ def _tables_in(sheet: Sheet, found: Found) -> list[Table]:
     return tables
 
 
-def _turned(sheet: Sheet, start: int, choices: Choices) -> Table | None:
+def _turned(sheet: Sheet, start: int, found: Found) -> Table | None:
     """Quotes with names across the top, and tenors down the side, as a table whose rows are the file's columns."""
     top, *below = sheet.rows[start : start + _MOST_TURNED]
     side = next((index for index, cell in enumerate(below[0].cells) if cell), 0) if below else len(top.cells)
@@ -175,6 +177,7 @@ def _turned(sheet: Sheet, start: int, choices: Choices) -> Table | None:
     corner = QUOTES.spellings.get(parse_heading(top.cells[side]).key)
     if top.cells[side] and not (corner and corner.role.name in ("tenor", "name", "ticker")):
         return None
+    found.count_headings(sheet)
     rows = [top]
     for row in below:
         label = next(iter(row.cells[side:]), "")
@@ -184,16 +187,15 @@ def _turned(sheet: Sheet, start: int, choices: Choices) -> Table | None:
         if is_apart or not label or len(row.filled()) < 2 - is_heading(label):
             break
         rows.append(row)
-    width, by_number = max(len(row.cells) for row in rows), {row.number - 1: row.cells for row in rows}
-    if rows[-1].number * width > 10 * sum(len(row.cells) for row in rows) + 10_000:
+    width = max(len(row.cells) for row in rows)
+    if len(rows) * width > 10 * sum(len(row.cells) for row in rows):
         return None
 
     def column(index: int) -> list[Cell]:
-        return [next(iter(by_number.get(k, ())[index : index + 1]), "") for k in range(rows[-1].number)]
+        return [row.cells[index] if index < len(row.cells) else "" for row in rows]
 
-    header = column(side)
-    header[top.number - 1] = "Name"
-    table = match(QUOTES, replace(sheet, turned=True), Row(side, header), choices)
+    turned = replace(sheet, turned=tuple(row.number for row in rows))
+    table = match(QUOTES, turned, Row(side, ["Name", *column(side)[1:]]), found.choices)
     table.rows = [row for index in range(side + 1, width) if (row := Row(index, column(index))).filled()]
     return table if TENORS in table and not table.lacks() else None
 
@@ -217,9 +219,9 @@ def _check_above(table: Table, rows: list[Row], sheet: Sheet) -> None:
     _warn_of_rows(table, rows, sheet)
 
 
-def _warn_of_rows(table: Table, rows: list[Row], sheet: Sheet) -> None:
+def _warn_of_rows(table: Table, rows: list[Row], sheet: Sheet, *, narrowest: int = 3) -> None:
     """Rows outside every table are titles, unless they look like a table themselves."""
-    wide = [row for row in rows if len(row.filled()) > 2 and not plain(row.filled()[0]).endswith(":")]
+    wide = [row for row in rows if len(row.filled()) >= narrowest and not plain(row.filled()[0]).endswith(":")]
     if len(wide) > 1 or any(is_number(cell) for row in wide for cell in row.cells):
         message = f"is in no known table, and is not used: {', '.join(map(quoted, wide[0].filled()[:4]))}"
         table.warn("unused_rows", sheet.place(wide[0].number), message)

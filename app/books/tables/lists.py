@@ -133,7 +133,7 @@ class ExchangeRate(NamedTuple):
 
 
 def read_exchange_rates(table: Table, today: date) -> Iterator[ExchangeRate]:
-    _without_remarks(table)
+    table.leave_out()
     by_pair: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in table.rows:
         try:

@@ -19,7 +19,7 @@ def match(kind: Kind, sheet: Sheet, header: Row, choices: Choices, *, lettered: 
     for index, cell in enumerate(header.cells):
         # A heading that is merged across columns heads the first.
         title = "" if index and index in header.copies and cell == header.cells[index - 1] else str(cell)
-        where = f"row {index + 1}" if sheet.turned else by_letter(index)
+        where = f"row {sheet.turned[index]}" if sheet.turned else by_letter(index)
         label = f"{where} ({title[:80]})" if title else where
         columns.append(column := Column(index=index, title=title, heading=parse_heading(title), label=label))
         if spelling := _spelling(kind, sheet, column, choices, lettered):

@@ -62,9 +62,12 @@ def _settle_long(table: Table) -> None:
         table.drop("spread")
         if not any(is_gap(table.cell(row, "par spread")) for row in table.rows):
             table.drop(*SPREADS[1:], harmless=True)
-    if "coupon" not in table and any(role in table for role in SPREADS[:2]):
+    if not ("coupon" in table and table["coupon"].index >= 0) and any(role in table for role in SPREADS[:2]):
         table.drop("price", harmless=True)
     has_upfront = any(role in table for role in PRICED)
+    # A coupon that is set is meant for the trades, unless these quotes need it.
+    if "coupon" in table and table["coupon"].index < 0 and not has_upfront:
+        table.drop("coupon")
     if "spread" in table and "coupon" in table and not has_upfront:
         fix = "a spread beside a coupon is ambiguous: head it Par spread or Quoted spread"
         raise BookError(table.place(table.header, "spread"), fix)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import pairwise
 
+from app.books import limits
 from app.books.errors import BookError, Faults, UnreadableError, quoted
-from app.books.files.cells import Row, is_gap, plain
+from app.books.files.cells import Row, is_gap, plain, too_large
 from app.books.model import Json, Point
 from app.books.tables.description import TENORS
 from app.books.tables.lists import for_the_day
@@ -20,7 +21,8 @@ from app.books.values.readers import label_with
 
 _SAYS = {FACTOR: re.compile(r"discount.?factor|(?<![a-z])dfs?(?![a-z])"), ZERO: re.compile("zero|spot")}
 _SAYS[PAR] = re.compile(r"(?<![a-z])(swap|par|ois).rates?(?![a-z])")
-_SWAPS = re.compile(r"(?<![a-z])(swaps?|ois|irs|par|deposits?|libor|euribor)(?![a-z])")
+_SWAPS = re.compile(r"(?<![a-z])(swaps?|ois|irs|par|deposits?)(?![a-z])")
+_SWAPS_OR_INDEX = re.compile(rf"{_SWAPS.pattern}|ibor")
 _NOT_CONTINUOUS = re.compile(r"(annual|quarter|month)(ly)? comp|compounded (semi|annual|quarter|month)|/ ?360")
 
 
@@ -54,6 +56,8 @@ def read_rates(table: Table, today: date, *, par: bool) -> list[RateCurve]:
     for row in table.rows:
         is_set = "currency" in table and table["currency"].index < 0
         by_currency[(is_set and usual_currency) or table.get(row, "currency", "")].append(row)
+    if len(by_currency) > limits.MAX_CURRENCIES:
+        raise too_large(table.place(table.header, "currency"), f"has more than {limits.MAX_CURRENCIES} currencies")
     if "" in by_currency and len(by_currency) > 1:
         if len(by_currency) > 2:
             raise BookError(table.place(by_currency[""][0], "currency"), "is empty; give the currency on every row")
@@ -123,12 +127,12 @@ def _kind_of_bare(table: Table, par: bool) -> str:
         if word != ZERO:
             raise BookError(table.place(row, other), f"says {quoted(other.cell(row))}, {doubt}")
     labels = [text for text in (*table.labels, table.names[-1]) if not _SAYS[ZERO].search(plain(text))]
-    if label := label_with(labels, _SAYS[PAR]):
+    if label := label_with(labels, _SWAPS):
         raise BookError(table.place(table.header), f"goes with {quoted(label)}, {doubt}")
     others = [
         str(cell) for other in table.columns if not other.role for cell in (other.title, other.cell(table.rows[-1]))
     ]
-    if label := label_with([*labels, *(text for text in others if "zero" not in plain(text))], _SWAPS):
+    if label := label_with([*labels, *(text for text in others if "zero" not in plain(text))], _SWAPS_OR_INDEX):
         table.warn(
             "guess",
             table.place(table.header, column),
@@ -197,7 +201,7 @@ def _point(curve: RateCurve, row: Row, column: Column, today: date) -> Point | N
                 )
     value = table.read(row, column)
     column.readings |= {"continuous, ACT/365F": None} if role == ZERO else {}
-    return Point(time | {role.replace(" ", "_"): value}, table.place(row, column if column.tenor else ""), row.number)
+    return Point(time | {role.replace(" ", "_"): value}, table.place(row, column), row.number)
 
 
 def _time(term: object, role: str, today: date) -> Json:

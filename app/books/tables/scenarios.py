@@ -91,7 +91,7 @@ class ScenarioRow(NamedTuple):
 
 
 def read_scenarios(table: Table) -> Iterator[ScenarioRow]:
-    table.leave_out(lambda row: "a remark" if is_remark(row) and table.sheet.rows[-1] is row else "")
+    table.leave_out(lambda row: _footer(row) if row is table.rows[-1] else "")
     scenario = ""
     for row in table.rows:
         # A row with no name may belong to the scenario above, which is then not whole.
@@ -109,6 +109,11 @@ def read_scenarios(table: Table) -> Iterator[ScenarioRow]:
                 BookError((name if name[0] else sector)[1], "keeps only a move in spreads to it, and the row has none")
             )
         yield ScenarioRow(scenario, move, name, sector, faults.message())
+
+
+def _footer(row: Row) -> str:
+    """Total default is a name for a scenario."""
+    return "a remark" if is_remark(row) else "a total" if plain(row.filled()[0]) in ("total", "total:") else ""
 
 
 def _means_all(text: str) -> bool:

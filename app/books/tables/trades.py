@@ -20,7 +20,7 @@ _NO_SET = re.compile(r"no|gross|#.*|-+")
 _IDENTITY = ("id", "counterparty", "reference", "side", "maturity", "tenor")
 _AROUND_STATUS = re.compile(r"^all | (trades|deals|positions|cds):?$")
 _STANDARD_COUPON = re.compile(r"(25|100|500|1000)([.,]0*)?( ?bps?)?|[15]([.,]0*)? ?%?|0[.,]0[15]0*")
-_LARGE_NOTIONAL = 5e9
+_LARGE_NOTIONAL, _MOST_SECTIONS = 5e9, 5
 _SMALL_UNITS = ("JPY", "¥", "KRW", "HUF", "INR")
 
 
@@ -96,6 +96,7 @@ class _Reader:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._labels = {role: table[role].label for role in table.used}
+        self._parties = {name_key(str(cell)) for cell in table.cells("counterparty")}
         self._section = cache(self._read_section)
         # Entity or Name may as well be the caller's own, or the counterparty's.
         is_plain = "reference" not in table or re.search("ref|underlying", table["reference"].heading.key)
@@ -133,14 +134,10 @@ class _Reader:
         table = self._table
         labels = [text for _, text in table.remarks[max(above - 1, 0) : above]] + table.names
         statuses = {text: STATUSES.meaning(_AROUND_STATUS.sub("", plain(text))) for text in labels[:-1]}
-        if (
-            above
-            and not statuses[labels[0]]
-            and name_key(labels[0]) not in map(name_key, map(str, table.cells("counterparty")))
-        ):
+        is_known = not above or statuses[labels[0]] or says_total(labels[0]) or name_key(labels[0]) in self._parties
+        if not is_known and len(table.warnings) < _MOST_SECTIONS:
             message = f"{quoted(labels[0])} stands over trades, and is taken to say nothing of them but a currency"
-            if len(table.warnings) < 3:
-                table.warn("unused_rows", table.sheet.place(table.remarks[above - 1][0]), message)
+            table.warn("unused_rows", table.sheet.place(table.remarks[above - 1][0]), message)
         return currency_in(*labels), next((text for text, status in statuses.items() if status == "ended"), "")
 
     def _over(self, row: Row) -> tuple[str, str]:
