@@ -1,10 +1,12 @@
-"""The rows of `make bench` that go over HTTP, on loopback. They are timed by the clock, so they need idle cores."""
+"""The rows of `make bench` that go over HTTP, on loopback. Most are timed by the clock, and need idle cores."""
 
 import json
 import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import psutil
 
 from app import engine
 from app.api.requests import CdsRequest
@@ -30,14 +32,18 @@ def rows(report: Report) -> None:
     with running_server(workers=1) as one, running_server(workers=2) as two:
         alone, both = Connection(one), Connection(two)
 
-        def in_a_batch(route: str) -> float:
-            return _per_item(alone, mix.batch(route, 1000))
+        def in_a_batch(make: Callable[..., Json], *arguments: object) -> float:
+            """Processor time, the server's and its worker's together."""
+            batch, processes = make(*arguments), [psutil.Process(one.process.pid), *one.workers()]
+            before = sum(sum(process.cpu_times()[:2]) for process in processes)
+            _per_item(alone, batch)
+            return (sum(sum(process.cpu_times()[:2]) for process in processes) - before) / len(batch["items"])
 
-        report.time(
-            "Curves: per trade, in a batch of 300 on 25 names", lambda: _per_item(alone, mix.curve_batch(300, 25)), 80
-        )
-        report.time("Lines: the continuous CDS, per trade in a batch", partial(in_a_batch, CDS), 10)
-        report.time("Lines: the continuous basket, per trade in a batch", partial(in_a_batch, BASKET), 10)
+        work = "Curves: per trade, in a batch of 300 on 25 names"
+        report.time(work, partial(in_a_batch, mix.curve_batch, 300, 25), 80)
+        for kind, route in (("CDS", CDS), ("basket", BASKET)):
+            work = f"Lines: the continuous {kind}, per trade in a batch"
+            report.time(work, partial(in_a_batch, mix.batch, route, 1000), 10)
 
         def added() -> float:
             requests = [mix.cds() for _ in range(60)]

@@ -17,6 +17,8 @@ class Compiling:
 
     def note(self, kernel: str, total: int) -> None:
         """A worker has found that kernel, of so many in all, missing from the cache."""
+        if kernel in self._kernels:
+            return
         if not self._kernels:
             _log.info("Compiling the engine. This takes up to a minute or two, and later runs reuse the result.")
             self._said = time.monotonic()

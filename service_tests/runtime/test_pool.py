@@ -93,7 +93,7 @@ def test_a_turn_ends_after_a_slow_call_and_hands_back_the_rest():
     assert asyncio.run(scenario()) == [None]
 
 
-@pytest.mark.parametrize(("warm_up", "counts"), [(compile_three, [1, 2, 2, 3]), (os.getpid, [])])
+@pytest.mark.parametrize(("warm_up", "counts"), [(compile_three, [1, 2, 3]), (os.getpid, [])])
 def test_a_start_tells_of_its_progress_only_if_it_compiles(monkeypatch, caplog, warm_up, counts):
     async def scenario():
         async with Pool(1, warm_up=warm_up, time_limit=60) as pool:
