@@ -22,7 +22,7 @@ from service_tests.server import Server, running_server
 
 _DISTINCT = 200
 _MAX_CONNECTIONS = 900
-_ANSWER_SECONDS, _SETTLING_SECONDS = 60, 1.5
+_ANSWER_SECONDS = 60
 
 
 @dataclass
@@ -63,7 +63,7 @@ class Driver:
     async def capacity(self, clients: int, seconds: float) -> float:
         """Answers per second when each client sends again as soon as it is answered or refused.
 
-        They are counted from when all have connected until they stop sending, so the last backlog adds nothing.
+        The count leaves out a first reply for each client, while they connect, and the backlog at the end.
         """
         tally, running = Tally(), True
 
@@ -75,7 +75,8 @@ class Driver:
         async with asyncio.TaskGroup() as group:
             for number in range(clients):
                 group.create_task(client(number))
-            await asyncio.sleep(_SETTLING_SECONDS)
+            while tally.outcomes.total() < clients:
+                await asyncio.sleep(0.1)
             before, started = tally.outcomes["answered"], time.perf_counter()
             await asyncio.sleep(seconds)
             running, rate = False, (tally.outcomes["answered"] - before) / (time.perf_counter() - started)
