@@ -4,17 +4,17 @@ import pytest
 from playwright.sync_api import expect
 
 from service_tests.books.running import priced
-from service_tests.books.tables import HEADINGS, QUOTES, TRADES
+from service_tests.books.tables import HEADINGS, OPTIONS, QUOTES, TRADES
 from service_tests.web.book_view import downloaded, drop
 from service_tests.web.browser import money
 
-# Here even a usual heading has another meaning.
-FOREIGN = "Code,Facing,Counterparty,Face,Pays,Ends\nT1,Bank,Miner,5000000,100,2027-06-20\n"
+# Here even a usual heading has another meaning, and the notional is in thousands.
+FOREIGN = "Code,Facing,Counterparty,Face,Pays,Ends\nT1,Bank,Miner,5000,100,2027-06-20\n"
 ROLES = {
     "Code": "id",
     "Facing": "counterparty",
     "Counterparty": "reference",
-    "Face": "notional",
+    "Face": "notional (thousands)",
     "Pays": "coupon",
     "Ends": "maturity",
 }
@@ -52,6 +52,15 @@ def test_headings_never_seen_are_priced_and_their_roles_are_saved(filled, server
     again = priced(server, trades=FOREIGN, columns=saved, options={"set": "side=Buy"})
     assert (again["total"]["cva"], again["warnings"]) == (cva, [])
 
+    filled.reload()
+    for name, value in OPTIONS.items():
+        filled.locator(f"#inputs [name={name}]").fill(value)
+    drop(filled, trades=FOREIGN, quotes=QUOTES, columns=saved.decode())
+    filled.get_by_label("Face", exact=True).select_option("notional (millions)")
+    more = downloaded(filled, "Save the roles").read_bytes()
+    again = priced(server, trades=FOREIGN, columns=saved, more=more, options={"set": "side=Buy"})
+    assert again["trades"][0]["notional"] == 5e9
+
 
 def test_an_unknown_column_is_warned_of_before_any_figure_until_it_is_ignored(filled):
     drop(filled, trades=TRADES.replace("maturity", "maturity,Flavour").replace("-20", "-20,<b>mint</b>"), quotes=QUOTES)
@@ -71,7 +80,7 @@ def test_an_unknown_column_is_warned_of_before_any_figure_until_it_is_ignored(fi
 
 @pytest.mark.parametrize(("netting_set", "cell", "sign"), [("Bank", "", 1), ("ISDA-2", "ISDA-2", -1)])
 def test_a_tried_trade_lands_in_the_chosen_set(filled, server, netting_set, cell, sign):
-    drop(filled, trades=TWO_SETS, quotes=QUOTES)
+    drop(filled, trades=TWO_SETS, quotes=QUOTES, scenarios="scenario,spreads\nWider,+50%")
     try_trade(filled, counterparty="bank", netting_set=netting_set)
     before = priced(server, trades=TWO_SETS)
     added = priced(server, trades=f"{TWO_SETS}Tried,Bank,Miner,buy,2m,100,2027-06-20,{cell}")["trades"][-1]

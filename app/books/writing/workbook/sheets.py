@@ -127,9 +127,9 @@ class Sheet:
 
     def _style(self, column: Column) -> Any:
         if column.number_format:
-            return self.workbook.style(num_format=column.number_format, align="right", valign="top")
+            return self.workbook.style(num_format=column.number_format, align="right", valign="vcenter")
         colour = RED if column.heading.endswith("error") else AMBER if column.heading == "warnings" else INK
-        return self.workbook.style(font_color=colour, align="left", indent=1, valign="top", text_wrap=True)
+        return self.workbook.style(font_color=colour, align="left", indent=1, valign="vcenter", text_wrap=True)
 
     def _headings(self, columns: Sequence[Column], *, alone: bool) -> None:
         if alone:

@@ -18,6 +18,7 @@ from app.books.writing.workbook.sheets import AMBER, AMBER_BACK, BLUE, INK, MUTE
 _MOST_COUNTERPARTIES, _MOST_NAMES, _MOST_SCENARIOS = 15, 10, 20
 _HEDGED_COUNTERPARTIES, _HEDGES_EACH = 5, 3
 _CHART_HEIGHT, _HEADING_WIDTH = 225, 11
+_IN_MASTHEAD = ("Valuation date", "Currency", "Only counterparty")
 _TEXT, _COUNT = "General", "#,##0"
 _PARTIAL: Style = {"font_color": AMBER, "bg_color": AMBER_BACK}
 _TERMS = {
@@ -71,11 +72,12 @@ def write_summary(
 
 
 def _masthead(book: Book, results: BookResults) -> list[Row]:
-    shown = {name: value for name, value in settings(book).items() if name not in ("Valuation date", "Currency")}
+    shown = {name: value for name, value in settings(book).items() if name not in _IN_MASTHEAD}
     if book.options.rate is not None:
         shown["Flat rate"] = f"{100 * book.options.rate:g}%"
     label, value = {"font_color": MUTED, "valign": "bottom"}, {"bold": True, "font_size": 12, "align": "left"}
     size = f"{counted(len(results.trades), 'trade')} in {counted(len(results.netting_sets), 'netting set')}"
+    size += f", with {book.options.only} only" if book.options.only else ""
     return [
         Row([Cell("Counterparty risk report", span=0)], {"bold": True, "font_size": 22, "font_color": INK}, 38),
         Row([Cell("Valuation date"), Cell("Currency", span=2), Cell("Book", span=0)], label),
@@ -151,7 +153,7 @@ def _scenarios(results: BookResults, digits: Digits, *, with_dva: bool) -> Itera
         name = Cell(total.scenario, span=name_span)
         if total.cva is None or total.cva_change is None:
             if total.partial_cva_change is None:
-                return Row([name, Cell(f"No figures: {total.error}"[:300], span=0)], RULED | _PARTIAL)
+                return Row([name, Cell(None), _remark("No figures: see What is missing")], RULED | _PARTIAL)
             remark = _remark(f"Partial: {counted(total.missing_sets, 'netting set')} missing")
             return Row(
                 [name, _money(total.partial_cva_change, digits, signed=True, bold=True), remark], RULED | _PARTIAL

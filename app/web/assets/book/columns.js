@@ -7,6 +7,11 @@ import { inPageWords } from "./messages.js";
 import { inParts } from "./table.js";
 
 const TENORS = ["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y"];
+/** The units that can be given with a role, by how its name ends. */
+const UNITS = [
+  [/(notional|threshold|transfer amount|margin held|margin posted)$/, ["thousands", "millions"]],
+  [/(coupon|spread|upfront|zero rate|par rate)$/, ["bp", "%", "decimal"]],
+];
 const FIRST_COLUMNS = 60;
 // More tables than this stay shut even if they need a look.
 const MOST_OPEN = 6;
@@ -91,6 +96,8 @@ function roleField({ kind, missing }, { heading, role, status, samples, key }) {
   const kinds = [kind, ...Object.keys(reading.roles).filter((other) => missing.length && other !== kind)];
   const groups = kinds.map((name) => html("optgroup", { label: `In ${name}` }, reading.roles[name].map((one) => option(one.role, one.role, one.meaning))));
   if (kinds.includes("quotes") || kind === "rates") groups.push(html("optgroup", { label: "At a tenor" }, TENORS.map((tenor) => option(tenor, tenor))));
+  const withUnits = reading.roles[kind].flatMap((one) => UNITS.find(([ending]) => ending.test(one.role))?.[1].map((unit) => `${one.role} (${unit})`) ?? []);
+  if (withUnits.length) groups.push(html("optgroup", { label: "With a unit" }, withUnits.map((text) => option(text, text))));
   const select = html("select", { id }, option("", role || roles.has(key) ? "By its heading" : "Not known"), option("ignore", "ignore"), groups);
   const current = roles.get(key) ?? role ?? "";
   if (![...select.options].some(({ value }) => value === current)) select.append(option(current, current));
@@ -129,16 +136,18 @@ function valueField(role, { meaning = "", words = [] } = {}) {
   return html("div", { class: "field" }, html("label", { for: input.id }, `Every row's ${role}`), input);
 }
 
-/** The columns that the user has chosen; all of them if some roles came from a saved table, which this one will replace. */
+const hasSavedRoles = () => reading.tables.some(({ kind }) => kind === "columns");
+
+/** A bare heading still holds when tomorrow's file has another name. A whole key is needed to overrule a saved table. */
 function rolesToSave() {
-  const tables = reading.tables.filter(({ kind }) => kind !== "columns");
-  const columns = tables.flatMap(({ headings }) => headings);
-  const isSaid = ({ key, status }) => roles.has(key) || (tables.length < reading.tables.length && ["used", "ignored"].includes(status));
-  // A bare heading still holds when tomorrow's file has another name. One that starts like a formula keeps its file's name before it.
+  const columns = reading.tables.flatMap(({ headings }) => headings);
   const namesakes = Map.groupBy(columns, ({ heading }) => heading.toLowerCase());
-  const name = ({ heading, key }) => (namesakes.get(heading.toLowerCase()).length === 1 && /^[\p{L}\p{N}]/u.test(heading) ? heading : key);
-  return columns.filter(isSaid).map((column) => [name(column), roles.get(column.key) ?? column.role]);
+  // Nor may a cell start like a formula.
+  const isBare = ({ heading, key }) => key.endsWith(`:${heading}`) && namesakes.get(heading.toLowerCase()).length === 1 && /^(?!column )[\p{L}\p{N}]/u.test(heading);
+  return columns.filter(({ key }) => roles.has(key)).map((column) => [isBare(column) && !hasSavedRoles() ? column.heading : column.key, roles.get(column.key)]);
 }
 
-byId("save-roles").addEventListener("click", () => download("columns.csv", `\ufeff${asCsv([["Column", "Role"], ...rolesToSave()])}`, "text/csv"));
+byId("save-roles").addEventListener("click", () => {
+  download(hasSavedRoles() ? "more-columns.csv" : "columns.csv", `\ufeff${asCsv([["Column", "Role"], ...rolesToSave()])}`, "text/csv");
+});
 byId("to-columns").addEventListener("click", () => byId("tables").focus());

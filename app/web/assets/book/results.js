@@ -35,7 +35,8 @@ export function showBook(book) {
   const moves = scenarios.filter(([, { error }]) => !repeated.has(error)).map(([name, { error }]) => [name, error]);
   showMessages(byId("failed"), [...failures, ...moves].filter(([, message]) => message));
   showMessages(byId("warnings"), [...rows, ...scenarios].flatMap(([name, row]) => row.warnings.map(({ message }) => [name, message])));
-  setText(byId("book-title"), `The book on ${book.valuation_date}${book.currency ? `, in ${book.currency}` : ""}`);
+  const only = byId("only").value.trim();
+  setText(byId("book-title"), `${only ? `Only ${only},` : "The book"} on ${book.valuation_date}${book.currency ? `, in ${book.currency}` : ""}`);
   byId("totals").replaceChildren(...tiles(totals(view)));
   byId("counterparties").replaceChildren(counterpartyTable(view));
   byId("references").replaceChildren(referenceTable(view));

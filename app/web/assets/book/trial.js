@@ -66,6 +66,11 @@ function changed() {
 
 function trialUpload() {
   const upload = makeUpload();
+  // Scenarios would only take time.
+  const isNeeded = ({ name }) => book.tables.filter(({ source }) => source === name).map(({ kind }) => kind).join() !== "scenarios";
+  const needed = upload.getAll("files").filter(isNeeded);
+  upload.delete("files");
+  for (const file of needed) upload.append("files", file);
   const cells = [["id", id], ...[...new FormData(form)].filter(([, value]) => value.trim())];
   const headings = cells.map(([role]) => HEADINGS[role] ?? role);
   upload.append("files", new Blob([asCsv([headings, cells.map(([, value]) => value)])]), FILE);
@@ -105,9 +110,9 @@ function outcome(after) {
     ...warnings,
     ...fresh.map((warning) => message("warning", warning.message)),
     figures([
-      ["trial-adds", "CVA that it adds", change(added), `in ${before ? "the netting set" : "a new netting set,"} ${set.netting_set}`],
-      level("trial-set-cva", "The set's CVA with it", before ?? { cva: 0 }),
-      level("trial-book-cva", "The book's CVA with it", book.total),
+      ["trial-adds", "CVA that it adds", change(added), `in ${set.trades > 1 ? "the netting set" : "a new netting set,"} ${set.netting_set}`],
+      level("trial-set-cva", "The set's CVA with it", before ?? { cva: set.cva - added }),
+      ...(byId("only").value.trim() ? [] : [level("trial-book-cva", "The book's CVA with it", book.total)]),
       alone,
     ]),
   ];
