@@ -54,7 +54,7 @@ def test_hedges_by_name_and_by_counterparty(filled, server):
     hedges = priced(server, options={"risk": "true"})["hedges_by_name"]
     curve, *quotes = (row for row in hedges if row["name"] == "Bank")
     main = max(quotes, key=lambda row: abs(row["cva_cs01"]))
-    slope, jump, hedge = (cells(filled, "hedges", "Bank").nth(k).inner_text() for k in range(3))
+    slope, hedge, jump = (cells(filled, "hedges", "Bank").nth(k).inner_text() for k in range(3))
     assert float(slope) == pytest.approx(curve["cva_cs01"], rel=0.01)
     side, size, _, quote = hedge.splitlines()[0].split()
     assert (side, quote) == ("Buy", main["quote"])

@@ -1,7 +1,7 @@
 // A priced book's scenarios and hedges.
 
-import { byId } from "../dom.js";
-import { brief, compact, counted, fixed } from "../format.js";
+import { byId, html } from "../dom.js";
+import { compact, counted, fixed } from "../format.js";
 import { inPageWords } from "./messages.js";
 import { nameOf, table, twoLines } from "./table.js";
 
@@ -39,13 +39,13 @@ function curves(rows) {
   return largestFirst(whole, (row) => row.cva_cs01);
 }
 
-const order = ({ hedge_notional: notional }, write) => `${notional > 0 ? "Buy" : "Sell"} ${write(Math.abs(notional))}`;
+const order = ({ hedge_notional: notional }) => `${notional > 0 ? "Buy" : "Sell"} ${compact(Number(Math.abs(notional).toPrecision(3)))}`;
 
 /** One quote's hedge alone may be far more than the whole curve needs, so the others of its size come with it. */
 function largestHedges({ quotes }) {
   const ranked = largestFirst(quotes.filter((row) => row.hedge_notional), (row) => row.cva_cs01);
   const large = ranked.filter((row) => Math.abs(row.cva_cs01) >= SMALL_SHARE * Math.abs(ranked[0].cva_cs01));
-  const orders = large.slice(0, MOST_ORDERS).map((row) => `${order(row, (size) => compact(Number(size.toPrecision(3))))} at ${row.quote}`);
+  const orders = large.slice(0, MOST_ORDERS).map((row) => `${order(row)} at ${row.quote}`);
   return twoLines(orders[0], [...orders.slice(1), ...(large.length > MOST_ORDERS ? ["…"] : [])].join(", "));
 }
 
@@ -54,7 +54,7 @@ export function showHedges({ book, change }) {
   const digits = Math.min(10, Math.max(0, 2 - Math.floor(Math.log10(largest))));
   const own = book.hedges.find(({ role }) => role === "own")?.name;
   const slope = (key) => (row) => fixed(row[key], digits, SIGNED);
-  const hedge = (row) => (row.hedge_notional && change(row.hedge_notional) !== change(0) ? order(row, brief) : "");
+  const hedge = (row) => (row.hedge_notional && change(row.hedge_notional) !== change(0) ? order(row) : "");
   const rest = {
     "Std error": (row) => fixed(row.standard_error, digits),
     ...(book.hedges.some(({ dva_cs01 }) => dva_cs01) && { "DVA CS01": slope("dva_cs01") }),
@@ -63,8 +63,8 @@ export function showHedges({ book, change }) {
   const columns = (title, name) => ({
     [title]: name,
     "CVA CS01": slope("cva_cs01"),
+    "Largest hedges": (row) => html("div", { class: "orders" }, row.name === own ? "None: your own name" : largestHedges(row)),
     "CVA change on default": (row) => change(row.cva_jump_to_default),
-    "Largest hedges": (row) => (row.name === own ? "None: your own name" : largestHedges(row)),
     ...rest,
   });
   const open = ({ quotes }) => table({ Quote: (row) => row.quote, "CVA CS01": slope("cva_cs01"), Hedge: hedge, ...rest }, quotes);
