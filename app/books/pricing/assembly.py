@@ -60,8 +60,7 @@ def _add_risk(requests: Requests, answers: Answers, results: BookResults) -> Non
 
 
 def nothing_priced(results: BookResults) -> bool:
-    """A book whose trades have all ended is priced, at 0."""
-    return bool(results.trades) and all(trade.risk_free is None for trade in results.trades)
+    return all(trade.risk_free is None for trade in results.trades)
 
 
 def anything_failed(results: BookResults) -> bool:

@@ -12,16 +12,16 @@ from app.books.results import BookReference, BookSet, BookTotal, BookTrade
 _ADDED = ("risk_free", "cva", "dva", "standalone_cva", "standard_error", "dva_standard_error")
 
 
-def add_up(name: str, parts: Sequence[BookSet | BookTotal], noun: str = "netting set") -> BookTotal:
+def add_up(name: str, parts: Sequence[BookSet | BookTotal]) -> BookTotal:
     """There is no total unless every part has one. A part that has defaulted adds its value, and no CVA."""
     total = BookTotal(
         counterparty=name,
         trades=sum(part.trades for part in parts),
         missing_trades=sum(part.missing_trades for part in parts),
-        defaulted=bool(parts) and all(part.defaulted for part in parts),
+        defaulted=all(part.defaulted for part in parts),
     )
     if failed := [part for part in parts if part.error]:
-        several = f"incomplete: {len(failed):,} of {counted(len(parts), noun)} failed"
+        several = f"incomplete: {len(failed):,} of {counted(len(parts), 'netting set')} failed"
         total.error = failed[0].error if len(parts) == 1 else several
         known = [cva for part in parts if (cva := part.partial_cva if part.error else part.cva) is not None]
         total.partial_cva = math.fsum(known) if known else None

@@ -49,7 +49,7 @@ class Listings:
         rows = [row(total) for total in ranked[:_MOST_COUNTERPARTIES]]
         if others := ranked[_MOST_COUNTERPARTIES:]:
             rows.append(row(add_up(f"{len(others):,} more", others)))
-        rows += [row(results.total, "bold")] if len(ranked) != 1 else []
+        rows += [row(results.total, "bold")] if len(ranked) > 1 else []
         notes = ["CVA is after netting and collateral; Standalone is the sum of the trades' own."]
         if results.total.partial_cva is not None:
             notes.append("* Without the missing trades. The whole CVA may be larger or smaller.")
