@@ -92,7 +92,7 @@ def test_par_rates_that_no_curve_meets_cost_only_the_trades_on_them(server, book
     broken = priced(server, **tables)
     failed = {trade["id"]: trade["error"] for trade in broken["trades"] if trade["error"]}
     assert list(failed) == ["D2", "D7"]
-    assert all(error.startswith("rates.csv, row 17") for error in failed.values())
+    assert all(error.startswith("rates.csv, row 17, column C") for error in failed.values())
     sets = by(broken["netting_sets"], "counterparty")
     assert sets["Rowan Fund"] == by(book["netting_sets"], "counterparty")["Rowan Fund"]
     assert (sets["Hazel Bank"]["missing_trades"], sets["Hazel Bank"]["partial_cva"] > 0) == (1, True)

@@ -109,3 +109,12 @@ def test_a_correlation_that_a_trades_own_overrides_is_warned_of(server):
     level, move = priced(server, trades=trades, scenarios=COLUMNS + "Level,,,0.7,,\nMove,,,+0.2,,")["scenarios"]
     assert (level["cva_change"], codes(level), codes(move)) == (0, ["correlation_kept"], [])
     assert move["cva"] == priced(server, trades=trades.replace("0.5", "0.7"))["total"]["cva"]
+
+
+def test_a_proxy_takes_the_quoted_spread_of_an_upfront_and_follows_it(server):
+    def table(bank):
+        others = "".join(f"\n{name},0.4,2Y,100,,,,," for name in ("Miner", "Shop"))
+        headings = "name,recovery,tenor,spread,coupon,upfront,quoted spread,proxy,proxy multiple"
+        return {"quotes": f"{headings}\nBank,0.4,2Y,,500,{bank},,{others}\nFund,0.3,,,,,,Bank,2"}
+
+    assert_same(server, "S,+100bp,,,Bank,", table(f"{upfront(server, 800)}%,"), table(",900"), rel=1e-6)
