@@ -96,11 +96,17 @@ def test_all_the_faults_of_all_the_tables_come_at_once_with_their_flags():
     for words in (
         "table of trades",
         '"Way", "Pays"',
-        '--set "side=VALUE"',
+        "--set side=VALUE",
         '--column "HEADING=coupon"',
         '--column "Cpty=ignore"',
     ):
         assert words in trades.message
+
+
+def test_names_across_the_top_are_asked_only_for_their_recovery():
+    error = refusal(quotes="Tenor,Bank,Miner\n1Y,30,140\n5Y,90.5,270")
+    assert "has no column for the recovery. " in error
+    assert "--set recovery=VALUE" in error
 
 
 def test_a_rows_faults_come_together():

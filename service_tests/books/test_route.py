@@ -16,6 +16,7 @@ from app.books.model import File
 from app.books.options import read_options
 from service_tests.books.running import STORED, priced, upload
 from service_tests.books.tables import DATA, HEADINGS, OPTIONS, QUOTES, TRADES, meaning, read
+from service_tests.server import rigged_server
 
 TWO_SETS = f"{TRADES}T2,Bank,Shop,sell,2m,500,1Y\nT3,Shop,Miner,buy,1m,100,1Y\n"
 
@@ -188,3 +189,11 @@ def test_what_is_no_whole_upload_is_refused(server):
         "/v1/book", content=whole.read()[:-60], headers={"content-type": whole.headers["content-type"]}
     )
     assert "is not whole" in cut.json()["detail"]
+
+
+def test_reading_and_writing_have_a_batchs_time_limit_and_not_one_tasks():
+    trades = HEADINGS + "".join(f"\nT{k},Bank,Nobody,buy,1m,100,5Y" for k in range(5000))
+    with rigged_server(time_limit_seconds=0.01) as hasty:
+        response = upload(hasty, trades=trades)
+    assert response.status_code == 422
+    assert '"Nobody" is not among the quotes' in response.json()["detail"]

@@ -53,7 +53,7 @@ def choose_currencies(
     places = {**of_rates, **{trade.currency: trade.place for trade in reversed(good)}}
     book = given or (_most_quoted(named, places, pairs, notes) if len(named) > 1 else "".join(named))
     usual = named[0] if len(named) == 1 or (traded and book not in traded) else book
-    if (bare := [trade for trade in good if not trade.currency]) and len({book, *named}) > 1:
+    if (bare := [trade for trade in good if not trade.currency]) and (len({book, *named}) > 1 or (given and pairs)):
         message = (
             f"{len(bare):,} of the trades name no currency, and are taken to be in {usual}; give a Currency column, "
             f"or --set currency={usual}"

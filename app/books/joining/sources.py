@@ -25,7 +25,7 @@ class Sources:
         needed = (TRADES, QUOTES, *([RATES] if options.rate is None else []))
         self._lacking = [kind for kind in needed if not found.of(kind)]
         self._hidden = [sheet for sheet in found.unread if sheet.hidden]
-        self._misses = [nearest(sheet, found.choices, self._lacking) for sheet in found.unread if not sheet.hidden]
+        self._misses = [nearest(sheet, found, self._lacking) for sheet in found.unread if not sheet.hidden]
         self._unused: list[tuple[Table, str]] = []
 
     def of(self, kind: Kind) -> list[Table]:

@@ -144,7 +144,7 @@ def _tables_in(sheet: Sheet, found: Found) -> list[Table]:
         table = None
         if could_head and len(row.filled()) > 1:
             table = _recognise(sheet, row, found)
-            if (not table or table.lacks()) and (turned := _turned(sheet, position - 1, found)):
+            if (not table or table.lacks()) and (turned := turn(sheet, position - 1, found)) and not turned.lacks():
                 table = turned
                 position += len(turned.sheet.turned) - 1
         if not table:
@@ -168,7 +168,7 @@ def _tables_in(sheet: Sheet, found: Found) -> list[Table]:
     return tables
 
 
-def _turned(sheet: Sheet, start: int, found: Found) -> Table | None:
+def turn(sheet: Sheet, start: int, found: Found) -> Table | None:
     """Quotes with names across the top, and tenors down the side, as a table whose rows are the file's columns."""
     top, *below = sheet.rows[start : start + _MOST_TURNED]
     side = next((index for index, cell in enumerate(below[0].cells) if cell), 0) if below else len(top.cells)
@@ -197,7 +197,7 @@ def _turned(sheet: Sheet, start: int, found: Found) -> Table | None:
     turned = replace(sheet, turned=tuple(row.number for row in rows))
     table = match(QUOTES, turned, Row(side, ["Name", *column(side)[1:]]), found.choices)
     table.rows = [row for index in range(side + 1, width) if (row := Row(index, column(index))).filled()]
-    return table if TENORS in table and not table.lacks() else None
+    return table if TENORS in table else None
 
 
 def _take_title(previous: Table) -> list[Row]:

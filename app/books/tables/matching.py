@@ -10,6 +10,7 @@ from app.books.tables.headings import parse_heading
 from app.books.tables.table import Column, Table
 
 _CHOSEN = -1
+_OFTEN_SHARED = ("side", "counterparty", "coupon", "recovery", "tenor", "currency")
 
 
 def match(kind: Kind, sheet: Sheet, header: Row, choices: Choices, *, lettered: bool = False) -> Table:
@@ -109,14 +110,13 @@ def heading_fault(table: Table) -> BookError | None:
     kind, faults = table.kind, clashes(table)[:10]
     if missing := table.lacks():
         titles = [quoted(column.title) for column in unknown(table) if column.title]
-        fixes = [
-            f'--column "HEADING={role}"' + (f' or --set "{role}=VALUE"' if kind.by_name[role].settable else "")
-            for role in missing
-        ]
+        flags = ", ".join(f'--column "HEADING={role}"' for role in missing)
+        shared = ", ".join(f"--set {role}=VALUE" for role in missing if role in _OFTEN_SHARED)
         faults[:0] = [
-            f"this is nearest to a table of {kind.name}, but has no column for the {' or the '.join(missing)}",
+            f"this is nearest to a table of {kind.name}, but has no column for the {', '.join(missing)}",
             *([f"Headings not known: {listed(titles, 20)}"] if titles else []),
-            f"Give {'; and '.join(fixes)}. The usual headings are {kind.example}",
+            f"Give {flags}" + (f"; or, for a value that all its rows share, {shared}" if shared else ""),
+            f"The usual headings are {kind.example}",
         ]
     wanted = [role for role in kind.roles if role.like and role.name not in table and role.name not in missing]
     for column in unknown(table) if wanted else ():

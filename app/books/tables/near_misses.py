@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from app.books.files.cells import Sheet, plain
 from app.books.tables.agreement_columns import AGREEMENTS
-from app.books.tables.choices import Choices
 from app.books.tables.description import Kind
-from app.books.tables.finding import KINDS, SEARCHED_ROWS, known_headings
+from app.books.tables.finding import KINDS, SEARCHED_ROWS, Found, known_headings, turn
 from app.books.tables.matching import match
+from app.books.tables.quote_columns import QUOTES
 from app.books.tables.table import Table
 from app.books.tables.trade_columns import TRADES
 from app.books.values.numbers import is_number
@@ -17,13 +17,15 @@ _SIDES = re.compile(r"(buy|sell)(er)?")
 _AGREEMENTS = re.compile(r"agreement|(?<![a-z])csas?(?![a-z])|collateral")
 
 
-def nearest(sheet: Sheet, choices: Choices, wanted: Sequence[Kind]) -> Table:
+def nearest(sheet: Sheet, found: Found, wanted: Sequence[Kind]) -> Table:
     """The nearest miss in a sheet with no known table. Of kinds that are as near, the wanted ones come first."""
-    searched = sheet.rows[:SEARCHED_ROWS]
+    choices, searched = found.choices, sheet.rows[:SEARCHED_ROWS]
     header = max(
         searched,
         key=lambda row: (known_headings(sheet, row, choices), len(row.filled()) * (not any(map(is_number, row.cells)))),
     )
+    if QUOTES in wanted and (turned := turn(sheet, searched.index(header), found)):
+        return turned
     hinted = [TRADES] * _has_sides(sheet) + [AGREEMENTS] * _names_agreements(sheet)
     named = [kind for kind in KINDS if kind.name[:-1] in plain(sheet.title or sheet.file)]
     tables = [match(kind, sheet, header, choices, lettered=True) for kind in (*hinted, *named, *wanted, *KINDS[:-1])]
