@@ -128,7 +128,8 @@ def test_a_batch_that_is_refused_or_lost_is_sent_again(server, tmp_path):
 
 def test_the_results_are_the_same_when_a_replica_dies_on_the_way(server, tmp_path):
     nginx()
-    trades = f"{HEADINGS},netting" + "".join(f"\nT{k},Bank,Miner,buy,{k}m,100,6M,no" for k in range(1, 9))
+    # Each set of two is a batch of its own, so both replicas get some.
+    trades = f"{HEADINGS},netting set" + "".join(f"\nT{k},Bank,Miner,buy,{k}m,100,6M,S{k // 2}" for k in range(2, 18))
     with running_server(host="127.0.0.4", port=server.port) as leaver, gateway_to([server, leaver]) as gateway:
         options = OPTIONS | {"url": gateway.url, "out": tmp_path / "out.json"}
         with start(saved(tmp_path, trades=trades), options) as process:
