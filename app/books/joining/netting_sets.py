@@ -26,6 +26,11 @@ def _key(counterparty: str, netting_set: str) -> _Key:
     return party, "" if name == party else name
 
 
+def _agree(first: Agreement, other: Agreement) -> bool:
+    same_currency = first.currency == other.currency or not (first.currency and other.currency)
+    return (first.nets, first.collateral) == (other.nets, other.collateral) and same_currency
+
+
 class Grouping:
     def __init__(self, agreements: list[Agreement], names: Names, currencies: Currencies, spot: Spot) -> None:
         self._names, self._currencies, self._spot = names, currencies, spot
@@ -36,6 +41,9 @@ class Grouping:
             self._by_key[_key(self._spelling(agreement.counterparty), agreement.netting_set)].append(agreement)
             if name_key(name) != name_key(agreement.netting_set):
                 self._by_key[_key("", name)].append(agreement)
+        for rows in self._by_key.values():
+            # A key's first row, and the first that has a fault or other terms, settle it.
+            rows[1:] = [row for row in rows[1:] if row.error or not _agree(rows[0], row)][:1]
         self._shown = {agreement.currency for agreement in agreements} - {""}
         self.notes: list[str] = []
         self.warnings: list[BookWarning] = []
@@ -90,10 +98,7 @@ class Grouping:
         found.agreement = first = rows[0]
         found.warnings += first.warnings
         found.error = next((row.error for row in rows if row.error), None)
-        terms = (first.nets, first.collateral, first.currency)
-        if rival := next(
-            (row for row in rows if (row.nets, row.collateral, row.currency or first.currency) != terms), None
-        ):
+        for rival in rows[1:]:
             found.error = found.error or f"{first.place} and {rival.place} give it different terms; keep one"
         if alone and first.collateral:
             found.error = f"{trade.place}: the trade does not net, but falls under the collateral of {first.place}"
