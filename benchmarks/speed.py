@@ -21,7 +21,7 @@ PARTS = {
     "peers": "peers:rows",
 }
 #: These take minutes each, so they run only when they are named.
-OPTIONAL_PARTS = {"ore-set": "ore:netting_set"}
+OPTIONAL_PARTS = {"steady": "steady:rows", "hedges": "hedges:rows", "ore-set": "ore:netting_set"}
 
 
 def main() -> None:

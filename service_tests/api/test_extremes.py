@@ -5,13 +5,13 @@ import pytest
 
 from app.api import openapi, tasks
 from app.api.operations import OPERATIONS
-from service_tests.api.varied import NETTING, VariedRequests
+from service_tests.api.varied import NETTING, NETTING_RISK, VariedRequests
 from service_tests.random_requests import RandomRequests
 
 TENORS = ["3M", "6M", "1Y", "2Y", "3Y"]
 SIGNED = {"drift", "residual_bp", "points_upfront", "cash_settlement", "correlation", "default_correlation"}
 SIGNED |= {"correlations_searched"}
-SIGNED_IN_A_SET = {"risk_free", "close_out", "allocated_cva", "incremental_cva"}
+SIGNED_IN_A_SET = {"risk_free", "close_out", "allocated_cva", "incremental_cva", "basis_bp"}
 PROBABILITIES = {"default_probability", "defaults_first", "both_survive", "both_default"}
 
 
@@ -41,7 +41,7 @@ def check_answers(server, route, requests, count):
             assert signed or 0 <= value <= (1 if path & PROBABILITIES else 1e300), (path, item)
 
 
-@pytest.mark.parametrize("route", [route for route in OPERATIONS if route != NETTING])
+@pytest.mark.parametrize("route", [route for route in OPERATIONS if route not in (NETTING, NETTING_RISK)])
 def test_extreme_requests(server, route):
     check_answers(server, route, RandomRequests(seed=7, tenors=TENORS), 100 if "price" in route else 30)
 

@@ -6,8 +6,10 @@ from app.api import examples
 from service_tests.api.problems import problem
 from service_tests.api.test_input import ABSENT, changed, send
 
-ROUTE = "/v1/netting-set/price"
+ROUTE, RISK = "/v1/netting-set/price", "/v1/netting-set/risk"
 MARGINED = examples.NETTING_SET["With daily margin and the caller's own default"]
+WHOLE = examples.NETTING_SET["Two currencies, an index, sectors and a payment"]
+BY_NAME = {key: value for key, value in WHOLE["indices"][0].items() if key != "size"}
 
 
 @pytest.mark.parametrize(
@@ -42,6 +44,55 @@ MARGINED = examples.NETTING_SET["With daily margin and the caller's own default"
 )
 def test_bad_input_names_its_field(server, path, value, field, says):
     assert says in problem(send(server, changed(MARGINED, path, value), ROUTE), 422, "invalid_request")[field or path]
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "field", "says"),
+    [
+        ("foreign", ABSENT, "indices[0].currency", "has no exchange rate"),
+        ("trades[0].currency", "GBP", None, "add it to foreign"),
+        ("payments[0].currency", "GBP", None, "add it to foreign"),
+        ("trades[0].currency", "dollars", None, "three letters"),
+        ("foreign[0].fx_rate", ABSENT, None, "is required"),
+        ("foreign[0].fx_rate", 0, None, "must be from"),
+        ("foreign[0].interest_rate", ABSENT, None, "is required"),
+        ("foreign[0].currency", "usd", None, "the set's own currency"),
+        ("foreign", WHOLE["foreign"] * 2, "foreign[1].currency", "repeats an earlier entry"),
+        ("indices[0].size", ABSENT, None, "is required"),
+        ("indices[0].size", 1000, "indices", "1,001 names"),
+        ("indices[0].size", 2.5, None, "whole number"),
+        ("indices[0].factor", 98, None, "98% is 0.98"),
+        ("indices[0].constituents", ["Retailer"], None, "not both"),
+        ("indices[0].label", "Retailer", None, "repeats the label of references[0]"),
+        ("indices[0].credit_curve[1].spread_bp", 1, "indices[0].credit_curve[1]", "negative hazard"),
+        ("indices", [BY_NAME | {"constituents": ["Retailer", "Miner"]}], "indices[0].constituents[1]", "no label"),
+        ("indices", [BY_NAME | {"constituents": ["Retailer"] * 2}], "indices[0].constituents[1]", "repeats"),
+        ("indices", [BY_NAME | {"constituents": ["Bank"]}], "indices[0].constituents[0]", "either party"),
+        ("indices", [BY_NAME | {"constituents": ["Financials"]}], "indices[0].constituents[0]", "is an index"),
+        ("payments[0].date", "2026-12-18", None, "after the valuation date"),
+        ("payments", WHOLE["payments"] * 2, "payments[1].id", "repeats the id"),
+        ("sector_correlation", -0.5, None, "not positive definite"),
+    ],
+    ids=lambda value: ascii(value)[:30],
+)
+@pytest.mark.parametrize("route", [ROUTE, RISK])
+def test_bad_markets_name_their_fields(server, route, path, value, field, says):
+    assert says in problem(send(server, changed(WHOLE, path, value), route), 422, "invalid_request")[field or path]
+
+
+def test_risk_has_the_prices_own_figures_alone_and_in_a_batch(server):
+    request = WHOLE | {"own": MARGINED["own"], "collateral": MARGINED["collateral"], "relative_error": 0.1}
+    price, risk = server.answer(ROUTE, request), server.answer(RISK, request)
+    for field in ("risk_free", "cva", "dva", "close_out", "standard_error", "currency"):
+        assert risk[field] == price[field]
+    assert [(name["label"], name["role"]) for name in risk["by_name"]] == [
+        ("Bank", "counterparty"),
+        ("Us", "own"),
+        ("Retailer", "reference"),
+        ("Financials", "index"),
+    ]
+    assert (risk["by_name"][3]["jump_to_default"], risk["fx01"][0]["currency"]) == (None, "EUR")
+    assert server.answer("/v1/batch", {"items": [{"route": RISK, "request": request}]})["items"][0]["result"] == risk
 
 
 def test_a_common_correlation_that_cannot_be_says_how_low_it_may_go(server):

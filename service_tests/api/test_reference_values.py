@@ -10,7 +10,8 @@ from service_tests.server import ROOT
 
 DATA, SHARED = Path(__file__).parent.parent / "data", ROOT.parent / "shared/data"
 CASES = json.loads((DATA / "reference_values.json").read_text())
-NETTING_CASES = json.loads((DATA / "netting_values.json").read_text())
+NETTING_CASES = [case for kind in ("netting", "set") for case in json.loads((DATA / f"{kind}_values.json").read_text())]
+RISK_CASES = json.loads((DATA / "risk_values.json").read_text())
 # The cases that quote published curves are not distributed here.
 CURVE_CASES = json.loads(
     ((SHARED if (SHARED / "curve_values.json").exists() else DATA) / "curve_values.json").read_text()
@@ -95,3 +96,18 @@ def test_netting_value(server, case):
     for field, expected in case["expected"].items():
         noise = math.hypot(answer["standard_error"][field], case["standard_error"][field])
         assert answer[field] == pytest.approx(expected, abs=3 * noise + bias * expected), field
+    for trade in answer["trades"] if "risk_free" in case else ():
+        assert trade["risk_free"] == pytest.approx(case["risk_free"][trade["id"]], abs=0.01)
+
+
+@pytest.mark.parametrize("case", RISK_CASES, ids=lambda case: case["name"])
+def test_risk_value(server, case):
+    answer, expected = server.answer(case["route"], case["request"]), case["expected"]
+    assert answer["warnings"] == []
+    pairs = [(name["cs01"], expected["cs01"][name["label"]]) for name in answer["by_name"]]
+    for found, known in (*pairs, (answer["correlation01"], expected["correlation01"])):
+        noise = math.hypot(found["standard_error"]["cva"], known["standard_error"]["cva"])
+        assert found["cva"] == pytest.approx(known["cva"], abs=3 * noise + 0.02 * abs(known["cva"]))
+    for kind in (pairs[:1], pairs[1:]):
+        largest = max(abs(found["cva"]) for found, _ in kind)
+        assert all(found["standard_error"]["cva"] <= 0.03 * largest for found, _ in kind)

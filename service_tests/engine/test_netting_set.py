@@ -6,50 +6,26 @@ from datetime import date
 
 import numpy as np
 import pytest
+import scipy.stats
 
 from app import engine
-from app.engine import Collateral, NettingSet, PairCorrelation, SetTrade, Trade
-from app.engine.paths import timeline
+from app.engine import Collateral, PairCorrelation
+from app.engine.paths import streams, timeline
 from service_tests.deals import BANK, RISING, codes, curve, hazards, name, quoted
 from service_tests.quantlib import default_probability
-
-MARKET = engine.Market(engine.Curve.flat(0.03), date(2026, 4, 15))
-SAFE_PARTY, PARTY, DISTRESSED = (
-    curve(spreads, label="Party") for spreads in ({"5Y": 5}, BANK, {"1Y": 1500, "5Y": 800})
+from service_tests.sets import (
+    DISTRESSED,
+    OWN,
+    PARTY,
+    REFERENCES,
+    SAFE_PARTY,
+    TRADES,
+    alone,
+    netted,
+    other_side,
+    price,
+    trade,
 )
-OWN = curve({"1Y": 300, "5Y": 350}, label="Own")
-REFERENCES = [curve(RISING, label="A"), hazards({2: 0.08, 5: 0.05}, label="B"), replace(name(2.5, 0.05), label="C")]
-NO_PROFILE = {"horizons_years": [99]}
-
-
-def trade(key, reference, side="buyer", notional=1e7, spread_bp=100, **term):
-    terms = Trade(notional=notional, spread_bp=spread_bp, side=side, **term or {"tenor": "3Y"})
-    return SetTrade(id=key, reference=reference, trade=terms)
-
-
-TRADES = [
-    trade(1, "A"),
-    trade(2, "A", "seller", 6e6, tenor="2Y"),
-    trade(3, "B", "seller", 4e6, 500),
-    trade(4, "C", maturity_years=2),
-]
-
-
-def netted(trades=TRADES, counterparty=DISTRESSED, correlation=0.4, references=REFERENCES, **terms):
-    return NettingSet(
-        counterparty=counterparty, references=references, trades=trades, correlation=correlation, market=MARKET, **terms
-    )
-
-
-def price(netting_set, relative_error=0.03, **options):
-    return engine.price_netting_set(netting_set, relative_error=relative_error, **NO_PROFILE | options)
-
-
-def alone(each, counterparty=DISTRESSED, correlation=0.4, references=REFERENCES):
-    (reference,) = (reference for reference in references if reference.label == each.reference)
-    return engine.Cds(
-        trade=each.trade, reference=reference, counterparty=counterparty, correlation=correlation, market=MARKET
-    )
 
 
 @pytest.mark.parametrize("counterparty", [SAFE_PARTY, DISTRESSED], ids=["safe", "distressed"])
@@ -139,10 +115,9 @@ def test_allocations_add_up_and_an_increment_is_the_change_without_the_trade(col
 def test_swapping_the_parties_and_sides_swaps_the_adjustments():
     ours = Collateral(margin_period_days=10, threshold=2e5, own_threshold=None, initial_margin_posted=1e4)
     theirs = Collateral(margin_period_days=10, threshold=None, own_threshold=2e5, initial_margin_held=1e4)
-    other_side = [replace(t, trade=replace(t.trade, side="seller" if t.trade.sign > 0 else "buyer")) for t in TRADES]
     pairs = [PairCorrelation(names=("Own", "B"), correlation=0.1)]
     first = price(netted(own=OWN, collateral=ours, correlations=pairs), 0.05)
-    second = price(netted(other_side, OWN, own=DISTRESSED, collateral=theirs, correlations=pairs), 0.05)
+    second = price(netted(other_side(TRADES), OWN, own=DISTRESSED, collateral=theirs, correlations=pairs), 0.05)
     assert (first.cva, first.dva, first.close_out) == pytest.approx(
         (second.dva, second.cva, -second.close_out), rel=1e-9
     )
@@ -224,3 +199,46 @@ def test_a_hazard_rate_that_falls_to_nothing_is_followed():
         exact.horizons[2].cumulative_cva, abs=3 * answer.standard_error.cva + 0.003 * answer.cva
     )
     assert [h.pfe for h in answer.horizons] == pytest.approx([h.pfe for h in exact.horizons], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("party", "reference", "correlation"),
+    [
+        (name(3), name(3.05), 0.999),
+        (name(0.3, 0.5), name(0.2, 1), 0.5),
+        (hazards({1: 0, 2: 0.05, 3: 0, 5: 0.03}), curve(RISING), 0.6),
+        (curve(BANK), hazards({1: 0, 2: 0.1, 3: 0, 5: 0.08}), 0.4),
+    ],
+    ids=["names that move as one", "names at their barriers", "a jagged party", "a jagged reference"],
+)
+def test_hard_pairs_agree_with_the_two_name_engine(party, reference, correlation):
+    each, party, references = trade(1, "A", tenor="5Y"), replace(party, label="Party"), [replace(reference, label="A")]
+    exact = engine.price_cds(alone(each, party, correlation, references)).cva
+    answer = price(netted([each], party, correlation, references), 0.006)
+    assert answer.cva == pytest.approx(exact, abs=3 * answer.standard_error.cva + 0.003 * exact)
+
+
+@pytest.mark.parametrize(("correlation", "warned"), [(0.95, []), (0.99, ["references[0]"]), (0.999, ["references[0]"])])
+def test_references_too_close_to_be_told_apart_are_warned_of(correlation, warned):
+    twins, pair = (
+        [curve(RISING, label=label) for label in "AB"],
+        PairCorrelation(names=("A", "B"), correlation=correlation),
+    )
+    answer = price(netted([trade(1, "A"), trade(2, "B", "seller")], PARTY, references=twins, correlations=[pair]), 0.1)
+    assert [notice.field for notice in answer.warnings if notice.code == "accuracy_not_reached"] == warned
+
+
+@pytest.mark.parametrize(("confidence", "warned"), [(0.999, []), (0.999999, ["confidence"])])
+def test_a_quantile_with_too_few_paths_beyond_it_is_warned_of(confidence, warned):
+    answer = price(netted(TRADES[:1]), 0.01, horizons_years=[1], confidence=confidence)
+    assert [notice.field for notice in answer.warnings] == warned
+    assert answer.horizons[0].standard_error.pfe > 0
+
+
+def test_the_streams_are_normal_and_independent():
+    keys = [streams.key_of(0, "name", label) for label in "AB"]
+    drawn = np.array([[streams.normal(key, place) for place in range(20_000)] for key in keys])
+    assert scipy.stats.kstest(drawn.ravel(), "norm").pvalue > 0.01
+    assert np.abs(np.corrcoef([drawn[0, 1:], drawn[0, :-1], drawn[1, 1:]]) - np.eye(3)).max() < 0.025
+    chances = np.geomspace(1e-10, 0.5, 200)
+    assert list(map(streams.quantile, chances)) == pytest.approx(scipy.stats.norm.ppf(chances), abs=3e-5)
