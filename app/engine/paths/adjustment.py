@@ -9,10 +9,10 @@ import numpy as np
 from app.engine.numerics.arrays import Floats, Records
 from app.engine.paths import work
 from app.engine.paths.default_times import Draws
-from app.engine.paths.estimates import STRATA, Estimate, Tally
+from app.engine.paths.estimates import Estimate, Tally
 from app.engine.paths.holdings import Portfolio
 from app.engine.paths.losses import HOLDING, Room, find_losses
-from app.engine.paths.sampler import Sampler
+from app.engine.paths.sampler import STRATA, Sampler
 from app.engine.paths.timeline import PATHS
 
 
@@ -26,7 +26,11 @@ class Simulation(Protocol):
 
 
 def simulate(simulations: Sequence[Simulation], allowance: work.Allowance) -> None:
-    """Add rounds to each in turn until it has enough, or the work ends. Each that needs a round gets its first."""
+    """Add rounds to each in turn until it has enough, or the work ends. Each that needs a round gets its first.
+
+    Raises InputError if there is no room even for that.
+    """
+    allowance.require(sum(each.round_cost for each in simulations))
     while unfinished := [each for each in simulations if each.needs_paths()]:
         for each in unfinished:
             allowance.spend(each.round_cost)
@@ -43,26 +47,28 @@ class MeanLoss:
         self._possible, self._tally = bool(sampler.loss and sampler.times.possible), Tally(())
         self._largest_claim = _largest_claim(sampler.portfolio) if _can_lose(sampler) else 0.0
         self._squares = self._claimed = self._weights = 0.0
+        self._groups = 0
         self.rounds, self.value, self.error = 0, 0.0, 0.0
 
     def add(self, groups: Records, draws: Draws) -> None:
         self._tally.add(self._loss * draws.weights * groups["loss"], groups["weight"])
         self._squares += float(draws.weights @ groups["square"])
         self._claimed += float(draws.weights @ groups["claimed"])
-        self._weights += float(draws.weights.mean())
+        self._weights += float(draws.weights.sum())
+        self._groups += len(groups)
         self.rounds += 1
         self.value, error = map(float, self._tally.estimate())
         # A rare loss may not have shown yet, so one more is allowed for, as large as a claim usually is. There may
         # have been no claim at all, if another name has always defaulted first.
         claim = math.sqrt(self._squares / self._claimed) if self._claimed else self._largest_claim
-        self.error = math.hypot(error, self._loss * claim * self._weights / (self.rounds**2 * STRATA * PATHS))
+        self.error = math.hypot(error, self._loss * claim * self._weights / (self._groups**2 * PATHS))
 
     @property
     def reached(self) -> bool:
         return self.error <= max(self._relative_error * self.value, self._enough)
 
     def needs_paths(self) -> bool:
-        return self._possible and not (self.rounds and self.reached)
+        return self._possible and not (self._groups >= STRATA and self.reached)
 
 
 def _can_lose(sampler: Sampler) -> bool:
@@ -89,7 +95,7 @@ class Adjustment:
         self._room = Room.empty(sampler.names, len(portfolio.held) * detailed)
         self._by_time, self._by_trade = Tally((len(self._horizons),)), Tally((len(self._holdings), 2))
         allocating = work.allocating(len(sampler.claims.tables.parts) * detailed, len(self._holdings))
-        self.round_cost = sampler.round_cost + STRATA * PATHS * allocating
+        self.round_cost = sampler.paths * (sampler.path_cost + allocating)
 
     def needs_paths(self) -> bool:
         return self.mean.needs_paths()

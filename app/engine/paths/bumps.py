@@ -23,6 +23,8 @@ from app.engine.paths.tables import LOST, NODES, PAID, Surfaces, cells_of, solve
 BUMP = np.dtype([("move", np.intp), ("loss", float), ("rated", float)])
 #: One move's part in the amounts: where its changes in the holdings are, and its change in every rate.
 SHIFT = np.dtype([("move", np.intp), ("first", np.intp), ("end", np.intp), ("rate", float)])
+# No more bumps are made once they hold this many numbers, which take up to 300 MB.
+_MOST_NUMBERS = 30_000_000
 
 
 class Move(NamedTuple):
@@ -95,6 +97,7 @@ class Moves:
     def __init__(self, portfolio: Portfolio, allowance: work.Allowance) -> None:
         self.portfolio, self._allowance, self._times = portfolio, allowance, sample_times(portfolio.horizon)
         self.moves: list[Move] = []
+        self._numbers = 0
         self._held: dict[int, dict[Contract, Amounts]] = defaultdict(dict)
         for (credit, contract), amounts in portfolio.netted.items():
             self._held[credit][contract] = amounts
@@ -106,7 +109,11 @@ class Moves:
         """Roughly the counted work of a bump on it."""
         law, contracts = self.portfolio.credits[credit].law, len(self._held.get(credit, ()))
         tables = (1 + (credit not in self._tables)) * work.tabulating(30 + 4 * contracts) * bool(contracts)
-        return work.finding_barrier(law, self.portfolio.maturity) + tables + work.keeping(len(self._times))
+        return work.finding_barrier(law, self.portfolio.maturity) + tables
+
+    @property
+    def full(self) -> bool:
+        return self._numbers > _MOST_NUMBERS
 
     def add(self, move: Move) -> int:
         """Returns its number."""
@@ -120,6 +127,7 @@ class Moves:
                     self._tables[k] = _NetTable(credit, self._held[k])
                 table = self._tables[k].change(moved, move.contracts)
             barrier = (scaled_barrier(moved.law, self._times) - self._barriers[k]).astype(np.float32)
+            self._numbers += barrier.size + table.size
             self._bumps[k].append(_Bump(len(self.moves), moved, barrier, table))
         self.moves.append(move)
         return len(self.moves) - 1
@@ -129,11 +137,14 @@ class Moves:
         return [bump.credit for bump in self._bumps[credit]]
 
     def packed(self) -> Bumps:
+        """Once all the moves are added."""
         counts, none = [len(bumps) for bumps in self._bumps], Steps(np.ones(1), np.zeros(0))
         cells = [self._tables[k].cells if k in self._tables else none for k in range(len(counts))]
         surfaces, every = Surfaces.empty(cells, counts), [bump for bumps in self._bumps for bump in bumps]
         for k in self._tables:
             surfaces.table(k)[:] = np.stack([bump.table for bump in self._bumps[k]], axis=1)
+        self._tables.clear()
+        self._barriers.clear()
         barriers = np.empty((len(self._times), len(every)))
         for column, bump in enumerate(every):
             barriers[:, column] = bump.barrier

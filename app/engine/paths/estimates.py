@@ -1,13 +1,11 @@
-"""Means over rounds of groups, with their standard errors."""
+"""Means over rounds of groups, with their standard errors. A round has one group in each of equal strata of the
+default's time."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from app.engine.numerics.arrays import Floats
-
-#: A round has one group in each of this many equal strata of the default's time.
-STRATA = 128
 
 
 class Estimate(NamedTuple):

@@ -71,6 +71,7 @@ def exposure(
     wanted = max(0.25 / relative_error**2, min(_SMALL_SET / cost, _USUAL_PATHS))
     wanted = max(wanted, min(LEAST_TAIL / min(confidence, 1 - confidence), 10 * wanted))
     wanted = max(min(wanted, _SHARE * allowance.left / cost, _MOST_VALUES / len(horizons)), _FEWEST_PATHS)
+    allowance.require(_FEWEST_PATHS * cost)
     allowance.spend(wanted * cost)
     at_horizon, at_call = times.searchsorted(horizons), times.searchsorted(calls)
     discount, at_calls = portfolio.curve.discounts(horizons), portfolio.curve.discounts(calls)

@@ -9,13 +9,15 @@ from app.engine.numerics.compiled import kernel
 from app.engine.paths import barriers, work
 from app.engine.paths.default_times import DefaultTimes, Draws
 from app.engine.paths.defaulter import intercepts
-from app.engine.paths.estimates import STRATA
 from app.engine.paths.factors import Blends, Factors, usable
 from app.engine.paths.holdings import Portfolio
 from app.engine.paths.losses import GROUP, Claims, Names
 from app.engine.paths.streams import Key, key_of, uniform
 from app.engine.paths.tables import Tables, tabulate
 from app.engine.paths.timeline import PATHS, to_default
+
+#: The groups in a round. One that would take more than this share of the work allowed is halved, down to the fewest.
+STRATA, _ROUND_SHARE, _FEWEST_STRATA = 128, 1 / 40, 8
 
 
 class Model(NamedTuple):
@@ -35,10 +37,10 @@ class Model(NamedTuple):
 
 
 @kernel
-def _stratified(key: Key, first: int) -> Floats:
-    levels = np.empty(STRATA)
-    for k in range(STRATA):
-        levels[k] = (k + uniform(key, first + k)) / STRATA
+def _stratified(key: Key, first: int, strata: int) -> Floats:
+    levels = np.empty(strata)
+    for k in range(strata):
+        levels[k] = (k + uniform(key, first + k)) / strata
     return levels
 
 
@@ -49,7 +51,7 @@ def _likeness(motions: Blends, defaulter: int) -> float:
 class Sampler:
     """The counterparty is party 0, and the caller party 1."""
 
-    def __init__(self, model: Model, defaulter: int) -> None:
+    def __init__(self, model: Model, defaulter: int, allowance: work.Allowance) -> None:
         self.portfolio = portfolio = model.portfolio
         party = portfolio.credits[defaulter]
         self.loss, self.times = party.loss, DefaultTimes(portfolio, party.law)
@@ -73,6 +75,15 @@ class Sampler:
             due=np.array(portfolio.due, dtype=np.float64),
             payments=portfolio.held[len(portfolio.positions) :, 0].copy(),
         )
+        #: The counted work of one path and its twin, in seconds.
+        self.path_cost, self.strata = self._path_cost(), STRATA
+        while self.strata > _FEWEST_STRATA and self.path_cost * self.paths > _ROUND_SHARE * allowance.whole:
+            self.strata //= 2
+
+    @property
+    def paths(self) -> int:
+        """In a round."""
+        return self.strata * PATHS
 
     def moving_by(self, factors: Factors) -> Names:
         """The names, with other correlations."""
@@ -83,8 +94,9 @@ class Sampler:
 
     def round(self, number: int) -> tuple[Records, Draws]:
         """Its groups, whose findings are yet to be filled in, and how their times were drawn."""
-        draws, groups = self.times.at(_stratified(self._key, number * STRATA)), np.zeros(STRATA, GROUP)
-        groups["number"], groups["time"] = number * STRATA + np.arange(STRATA), draws.times
+        first, groups = number * self.strata, np.zeros(self.strata, GROUP)
+        draws = self.times.at(_stratified(self._key, first, self.strata))
+        groups["number"], groups["time"] = first + np.arange(self.strata), draws.times
         groups["density"], groups["discount"] = draws.density, self.portfolio.curve.discounts(draws.times)
         groups["discount_at_call"] = self.portfolio.curve.discounts(self.calls(draws))
         return groups, draws
@@ -92,11 +104,9 @@ class Sampler:
     def calls(self, draws: Draws) -> Floats:
         return np.maximum(draws.times - self.claims.margin.period, 0)
 
-    @property
-    def round_cost(self) -> float:
-        """In seconds of counted work."""
+    def _path_cost(self) -> float:
         names, margined = self.names, self.claims.margin.period > 0
         moving = work.moving(len(names.keys), len(names.motions.weights), len(names.timeline.times))
         moving += work.cornering(np.delete(names.motions.led, names.defaulter))
         valuing = work.valuing(int(names.first[-1]), len(self.claims.tables.terms)) * (1 + margined)
-        return STRATA * PATHS * (moving + valuing + work.leading(len(names.timeline.times)))
+        return moving + valuing + work.leading(len(names.timeline.times))

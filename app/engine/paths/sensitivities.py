@@ -10,11 +10,10 @@ from app.engine.paths import work
 from app.engine.paths.adjustment import MeanLoss
 from app.engine.paths.bumps import Bumps, Moves
 from app.engine.paths.changes import Given, Scratch, find_changes
-from app.engine.paths.estimates import STRATA, Estimate, Tally
+from app.engine.paths.estimates import Estimate, Tally
 from app.engine.paths.factors import Factors
 from app.engine.paths.losses import HOLDING, Room, find_losses
 from app.engine.paths.sampler import Model, Sampler
-from app.engine.paths.timeline import PATHS
 
 _NO_HOLDINGS = np.zeros(0, HOLDING)
 
@@ -68,7 +67,7 @@ class Sensitivities:
         )
         weighing += work.moving(0, len(innovations.weights) + len(names.motions.weights), len(names.timeline.times))
         weighing += work.allocating(len(model.tables.parts), len(bumps.holdings) + 4 * len(bumps.shifts))
-        self.round_cost = (1 + len(correlated)) * sampler.round_cost + STRATA * PATHS * weighing
+        self.round_cost = sampler.paths * ((1 + len(correlated)) * sampler.path_cost + weighing)
 
     def needs_paths(self) -> bool:
         wanted = not self._rounds or self.mean.needs_paths() or bool(self.missed())
@@ -87,7 +86,7 @@ class Sensitivities:
         ratios = self._chances[draws.cells] / sampler.times.chances[draws.cells, None]
         unpaid = self._moves.unpaid(sampler.calls(draws))
         given = Given(self._innovations, self._precisions, np.ascontiguousarray(ratios), unpaid, sampler.loss)
-        changes, jumps, strains = (np.zeros((STRATA, size)) for size in (len(self._moves.moves), credits, credits))
+        changes, jumps, strains = (np.zeros((len(groups), size)) for size in (len(self._moves.moves), credits, credits))
         find_changes(
             sampler.names,
             sampler.claims,
@@ -102,7 +101,7 @@ class Sensitivities:
         )
         weights, scale = groups["weight"], draws.weights[:, None]
         self._changes.add(scale * changes, weights)
-        self._strains.add(strains, np.ones(STRATA))
+        self._strains.add(strains, np.ones(len(groups)))
         if losses:
             self._gap.add(sampler.loss * draws.weights * (losses[1] - losses[0]), weights)
         if self.mean.needs_paths():

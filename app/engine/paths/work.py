@@ -23,8 +23,8 @@ class Allowance:
     """With no time limit, the work is that of the service's default and no clock runs."""
 
     def __init__(self, time_limit: float | None) -> None:
-        #: In seconds of counted work.
-        self.left = self._whole = _COUNTED * (time_limit or _DEFAULT_TIME_LIMIT)
+        #: In seconds of counted work: what is left, and what there was.
+        self.left = self.whole = _COUNTED * (time_limit or _DEFAULT_TIME_LIMIT)
         #: Whether the clock has stopped any work.
         self.stopped = False
         self._started, self._latest = time.monotonic(), _LATEST * (time_limit or math.inf)
@@ -37,10 +37,18 @@ class Allowance:
         """Spend on something without which there is no answer. Raises InputError if it is too late for one."""
         self.spend(seconds)
         self._prepared += seconds
-        if self._prepared > _LARGE_SET_UP * self._whole and self._elapsed() > _READY_BY * self._latest:
-            limit = self._latest / _LATEST
-            message = f"are too many to be made ready in the time limit of {limit:g} s; raise it, or send fewer"
-            raise InputError((field,), message)
+        if self._prepared > _LARGE_SET_UP * self.whole and self._elapsed() > _READY_BY * self._latest:
+            raise self._too_much(field)
+
+    def require(self, seconds: float) -> None:
+        """Raises InputError if the fewest paths that mean anything take this long, and that is too long."""
+        if seconds > self.whole:
+            raise self._too_much("references")
+
+    def _too_much(self, field: str) -> InputError:
+        return InputError(
+            (field,), f"are too many for the time limit of {self.whole / _COUNTED:g} s; raise it, or send fewer"
+        )
 
     def overdue(self, share: float = 1.0, after: float = 0.0) -> bool:
         """Whether that share of the clock's time is gone, or will be after so many more seconds."""
@@ -66,6 +74,10 @@ def finding_barrier(law: Law, years: float) -> float:
 
 def tabulating(cells: int) -> float:
     return 2e-4 + 12e-6 * cells
+
+
+def marking(legs: int) -> float:
+    return 5e-6 * legs
 
 
 def leading(times: int) -> float:
@@ -96,12 +108,3 @@ def summing(names: int, marks: int) -> float:
 def weighing(names: int, bumps: int, times: int) -> float:
     """The names' mirrored paths, and each bump on each name."""
     return names * (4e-9 * times + 60e-9) + bumps * (0.4e-9 * times + 25e-9)
-
-
-def keeping(samples: int) -> float:
-    """A bump's barrier. This also bounds the memory that they take."""
-    return 1e-7 * samples
-
-
-def marking(legs: int) -> float:
-    return 5e-6 * legs

@@ -65,7 +65,8 @@ class Plan:
         fitting = sum(resolved.fitting[place] for place in places)
         cost = fitting + sum(self.moves.cost(resolved.credits[k]) for k in places if k in resolved.credits)
         parties_alone = all(place < resolved.roster.parties for place in places)
-        if not parties_alone and (cost > allowance.left - self._kept or allowance.overdue(_READY_BY, cost)):
+        too_much = cost > allowance.left - self._kept or self.moves.full
+        if not parties_alone and (too_much or allowance.overdue(_READY_BY, cost)):
             return False
         allowance.spend(fitting)
         return True

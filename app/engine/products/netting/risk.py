@@ -153,10 +153,12 @@ class _Findings:
             )
         planned = {"cs01": len(plan.spreads), "recovery01": len(plan.recoveries), "cs01_by_quote": len(plan.quotes)}
         if left_out := [f"{field} of {names - done:,}" for field, done in planned.items() if done < names]:
-            message = f"the time limit left no room for the {', the '.join(left_out)} of the names, the smallest"
-            run.warn("by_name", f"{message}, so those are null; raise the time limit")
+            message = (
+                f"the work and memory allowed left no room for the {', the '.join(left_out)} of the names, the smallest"
+            )
+            run.warn("by_name", f"{message}, so those are null; a longer time limit allows more")
         if plan.rates is None:
-            run.warn("ir01", "the time limit left no room to fit every name again, so it is null; raise the time limit")
+            run.warn("ir01", "the work and memory allowed left no room to fit every name again, so it is null")
         if plan.correlated is None:
             run.warn("correlation01", "the correlations can neither all rise by 0.01 nor all fall, so it is null")
         for credit in np.flatnonzero(np.max([each.strains() for each in self._found], axis=0) > _MOST_STRAIN).tolist():

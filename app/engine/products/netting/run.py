@@ -33,7 +33,7 @@ class Run:
         self.model = Model.of(self.set.portfolio, seed, self.allowance)
         self.enough = _ENOUGH * self.set.gross
         #: For the counterparty's default and, with `own`, the caller's.
-        self.samplers = [Sampler(self.model, party) for party in range(netting_set.parties)]
+        self.samplers = [Sampler(self.model, party, self.allowance) for party in range(netting_set.parties)]
         self.means = [MeanLoss(sampler, relative_error, self.enough) for sampler in self.samplers]
         self.risk_free = math.fsum(self.set.values)
         self._warnings = list(self.set.warnings)
