@@ -141,6 +141,6 @@ def test_cdx_ig_and_hy_on_their_real_curves_need_no_warning():
 
 
 def test_a_set_that_cannot_be_made_ready_in_time_is_refused():
-    names = [curve({"1Y": 50 + k, "5Y": 100 + k}, label=str(k)) for k in range(50)]
+    names = [curve({"1Y": 50 + k, "5Y": 100 + k}, label=str(k)) for k in range(500)]
     with pytest.raises(InputError, match=r"references: .* time limit"):
         engine.price_netting_set(netted([trade(1, "0")], references=names), time_limit=1e-4)

@@ -17,6 +17,8 @@ _COUNTED, _LATEST = 0.35, 0.75
 # A set is refused if its names and tables are not ready by this share of the clock's time, and count as this share of
 # the work. A small set that is merely late, on a busy machine, goes on.
 _READY_BY, _LARGE_SET_UP = 1.1, 0.25
+# So little work is never refused, whatever the limit.
+_SMALL = 0.05
 
 
 class Allowance:
@@ -37,12 +39,12 @@ class Allowance:
         """Spend on something without which there is no answer. Raises InputError if it is too late for one."""
         self.spend(seconds)
         self._prepared += seconds
-        if self._prepared > _LARGE_SET_UP * self.whole and self._elapsed() > _READY_BY * self._latest:
+        if self._prepared > max(_LARGE_SET_UP * self.whole, _SMALL) and self._elapsed() > _READY_BY * self._latest:
             raise self._too_much(field)
 
     def require(self, seconds: float) -> None:
         """Raises InputError if the fewest paths that mean anything take this long, and that is too long."""
-        if seconds > self.whole:
+        if seconds > max(self.whole, _SMALL):
             raise self._too_much("references")
 
     def _too_much(self, field: str) -> InputError:
