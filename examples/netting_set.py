@@ -19,6 +19,12 @@ def name(label: str) -> dict:
     return {"label": label, "recovery_rate": 0.4, "credit_curve": quotes}
 
 
+NETTED = {
+    "references": [name("Retailer"), name("Airline")],
+    "trades": [trade | {"id": k, "reference": reference} for k, (reference, trade) in enumerate(TRADES)],
+}
+
+
 def main(url: str = "http://127.0.0.1:8000") -> None:
     def post(route: str, **request: object) -> dict:
         body = MARKET | {"counterparty": name("Bank")} | request
@@ -26,12 +32,8 @@ def main(url: str = "http://127.0.0.1:8000") -> None:
 
     gross = sum(post("cds", reference=name(reference), trade=trade)["cva"] for reference, trade in TRADES)
     print(f"gross     {gross:>7,.0f}")
-    netted = {
-        "references": [name("Retailer"), name("Airline")],
-        "trades": [trade | {"id": k, "reference": reference} for k, (reference, trade) in enumerate(TRADES)],
-    }
     for title, terms in (("netted", {}), ("margined", {"collateral": {"margin_period_days": 14}})):
-        answer = post("netting-set", **netted, **terms)
+        answer = post("netting-set", **NETTED, **terms)
         print(f"{title:<9} {round(answer['cva'], -1):>7,.0f} ± {answer['standard_error']['cva']:,.0f}")
 
 

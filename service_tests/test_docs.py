@@ -47,7 +47,10 @@ def test_the_readmes_requests_give_its_answers(server):
         assert_shown(json.loads(shown, parse_float=Decimal), json.loads(answer))
 
 
-@pytest.mark.parametrize(("program", "shown_on"), [("price_book.py", "api.md"), ("netting_set.py", "netting.md")])
+@pytest.mark.parametrize(
+    ("program", "shown_on"),
+    [("price_book.py", "api.md"), ("netting_set.py", "netting.md"), ("netting_hedges.py", "netting-risk.md")],
+)
 def test_the_example_programs(server, program, shown_on):
     (shown,) = re.findall(r"```text\n([^`]*)```", page(f"docs/{shown_on}"))
     assert output(sys.executable, f"examples/{program}", server.url) == shown
