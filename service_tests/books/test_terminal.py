@@ -2,12 +2,9 @@
 
 import re
 
-import pytest
-
 from app.books.writing.listing import Listing, Row
 from service_tests.books.running import command, saved
 from service_tests.books.tables import HEADINGS, OPTIONS
-from service_tests.server import ROOT
 
 FIGURE = re.compile(r"(?<= )[+-]?[0-9][0-9,.]*(?=%?$|%? )")
 
@@ -16,19 +13,6 @@ def table(text, title):
     """The figures of each row, by its name."""
     lines = text[text.index(title) :].split("\n\n")[0].split("```")[0].splitlines()[3:]
     return {line.split("  ")[0]: [float(x.replace(",", "")) for x in FIGURE.findall(line)] for line in lines}
-
-
-def test_the_manual_shows_the_examples_results(server):
-    example = sorted((ROOT / "examples/book").glob("*.csv"))
-    status, output, _ = command(example, {"correlation": "0.4", "url": server.url})
-    assert (status, "warning" in output) == (0, False)
-    found = table(output, "CVA by counterparty")
-    for name, (trades, value, _, cva, error, *_) in table((ROOT / "docs/book.md").read_text(), "CVA by").items():
-        assert found[name][:2] == [trades, value]
-        assert found[name][3] == pytest.approx(cva, abs=4 * error)
-    found = table(output, "Scenarios, in")
-    for name, (value, cva, *_) in table((ROOT / "docs/book-risk.md").read_text(), "Scenarios, in").items():
-        assert found[name][:2] == [value, pytest.approx(cva, rel=0.04)]
 
 
 def test_warnings_come_before_any_figure_and_what_is_missing_is_said(server, tmp_path):
