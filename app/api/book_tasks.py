@@ -1,6 +1,5 @@
 """What the book's routes run in a worker. Uploads are parsed, and results written, here alone."""
 
-import base64
 import logging
 import pickle
 from collections import Counter
@@ -30,7 +29,7 @@ from app.books.pricing.assembly import assemble, nothing_priced
 from app.books.pricing.plan import make_plan
 from app.books.pricing.sending import Answers, Plan
 from app.books.tables.paste import read_paste
-from app.books.writing.formats import FORMATS
+from app.books.writing.formats import FORMATS, as_both
 
 T = TypeVar("T")
 
@@ -134,9 +133,7 @@ def write_results(pickled: bytes, answers: Answers, kind: str) -> Answer:
         if nothing_priced(results):
             commonest = Counter(trade.error or "" for trade in results.trades).most_common(20)
             raise ProblemError("invalid_request", [FieldError("files", message) for message, _ in commonest])
-        if kind == "both":
-            results.workbook_base64 = base64.b64encode(FORMATS["xlsx"](book, results)).decode()
-        return Answer(200, FORMATS.get(kind, FORMATS["json"])(book, results))
+        return Answer(200, FORMATS.get(kind, as_both)(book, results))
 
     return _guarded(work)
 

@@ -121,7 +121,7 @@ class Index:
 
 
 class Proxy(NamedTuple):
-    #: The curve with quotes of its own at the end of the chain, which need not be among the book's.
+    #: It need not be among the book's curves, and may have a proxy itself.
     source: "Curve"
     multiple: float
 
@@ -152,6 +152,14 @@ class Curve:
     def defaulted(self) -> bool:
         return self.settlement_date is not None
 
+    @property
+    def chain(self) -> list[Proxy]:
+        """Itself and each curve that it follows, with its multiple of that one. The last has quotes of its own."""
+        links = [Proxy(self, 1.0)]
+        while proxy := links[-1].source.proxy:
+            links.append(Proxy(proxy.source, links[-1].multiple * proxy.multiple))
+        return links
+
 
 @dataclass(kw_only=True)
 class Trade:
@@ -173,6 +181,8 @@ class Trade:
     unplaced: bool = False
     #: Why it is left out, if it has matured or ended.
     ended: str | None = None
+    #: Among all the rows of trades, those left out included.
+    position: int = 0
     warnings: list[BookWarning] = field(default_factory=list)
     error: str | None = None
 

@@ -31,6 +31,8 @@ class BookHedge:
     """Change in `cva` if the name defaults now, in money; null for one quote, and for an index."""
     role: str
     """What the name is to the set: counterparty, own, reference or index."""
+    hedge_note: str | None = None
+    """Why protection on the name cannot be traded: it is the own name, or a name by proxy. Null for any other."""
 
 
 @dataclass(kw_only=True)
@@ -55,6 +57,8 @@ class BookNameHedge:
     """Change in `cva` if the name defaults now, in money; null for one quote, and for an index."""
     netting_sets: int
     """How many netting sets were added up."""
+    hedge_note: str | None = None
+    """Why protection on the name cannot be traded: it is the own name, or a name by proxy. Null for any other."""
 
 
 @dataclass(kw_only=True)

@@ -72,7 +72,11 @@ def test_a_proxy_takes_its_sources_spreads_and_stays_a_name_of_its_own():
         0.25,
         0.25,
     )
-    assert (cub.proxy.source.name, cub.proxy.multiple, len({fund.firm, cub.firm, book.curves["Bank"].firm})) == (
+    assert (
+        cub.chain[-1].source.name,
+        cub.chain[-1].multiple,
+        len({fund.firm, cub.firm, book.curves["Bank"].firm}),
+    ) == (
         "Bank",
         3,
         3,

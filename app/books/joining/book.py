@@ -124,6 +124,8 @@ def _trade_rows(sources: Sources, options: Options) -> list[TradeRow]:
     rows = [row for table in tables for row in read_trades(table)]
     if not rows:
         raise BookError(tables[0].sheet.source, "has the headings of trades, but no trades", Fault.MISSING_TABLE)
+    for position, row in enumerate(rows):
+        row.trade.position = position
     if options.correlation is None and not any("correlation" in table for table in tables):
         raise BookError("correlation", NO_CORRELATION, Fault.MISSING_OPTION)
     return rows

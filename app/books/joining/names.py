@@ -63,7 +63,7 @@ class Names:
     @property
     def read(self) -> list[Quoted]:
         """Those, and the sources of their proxies."""
-        sources = {entry.curve.proxy.source.name for entry in self.used.values() if entry.curve.proxy}
+        sources = {link.source.name for entry in self.used.values() for link in entry.curve.chain}
         return [entry for label, entry in self._labelled.items() if label in self.used or label in sources]
 
     def knows(self, name: str) -> bool:
@@ -211,9 +211,7 @@ class Names:
         curve.recovery_rate = source.recovery_rate if curve.recovery_rate is None else curve.recovery_rate
         curve.currency, curve.left_out = curve.currency or source.currency, []
         curve.points = _scaled(source.points, multiple)
-        curve.proxy = (
-            Proxy(source.proxy.source, multiple * source.proxy.multiple) if source.proxy else Proxy(source, multiple)
-        )
+        curve.proxy = Proxy(source, multiple)
 
     def labels_of(self, name: str) -> set[str]:
         """Those of the name's curves that have been read."""

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from app.books.errors import counted, listed
-from app.books.model import BookWarning, Json, NettingSet
+from app.books.model import Book, BookWarning, Json, NettingSet
 from app.books.pricing.replies import distinct
 from app.books.pricing.requests import SET_RISK, Requests
 from app.books.pricing.sending import Answers
@@ -26,10 +26,11 @@ def set_hedges(requests: Requests, found: NettingSet, answers: Answers, row: Boo
         return amount and request.scale * amount
 
     def hedge(name: Json, change: Json, quote: str | None, jump: Json | None = None) -> BookHedge:
+        label = in_book.get(name["label"]) or name["label"]
         return BookHedge(
             counterparty=row.counterparty,
             netting_set=row.netting_set,
-            name=in_book.get(name["label"]) or name["label"],
+            name=label,
             quote=quote,
             cs01=request.scale * change["risk_free"],
             cva_cs01=request.scale * change["cva"],
@@ -38,6 +39,7 @@ def set_hedges(requests: Requests, found: NettingSet, answers: Answers, row: Boo
             hedge_notional=money(change.get("hedge_notional")),
             cva_jump_to_default=money(jump["cva"]) if jump else None,
             role=name["role"],
+            hedge_note=_note(requests.book, label),
         )
 
     hedges, names = [], risk.get("by_name", ())
@@ -49,6 +51,13 @@ def set_hedges(requests: Requests, found: NettingSet, answers: Answers, row: Boo
         hedges.append(hedge(name, name["cs01"], None, None if in_index else name["jump_to_default"]))
         hedges += [hedge(name, quote, quote_term(quote)) for quote in name["cs01_by_quote"] or ()]
     return hedges
+
+
+def _note(book: Book, name: str) -> str | None:
+    if book.own and name == book.own.name:
+        return "None: your own name"
+    source, multiple = book.curves[name].chain[-1]
+    return None if source.name == name else f"By proxy: hedge {multiple:g} times this CS01 with {source.name}"
 
 
 def by_name(hedges: Iterable[BookHedge]) -> list[BookNameHedge]:
@@ -66,6 +75,7 @@ def by_name(hedges: Iterable[BookHedge]) -> list[BookNameHedge]:
             hedge_notional=_sum_of_any(each.hedge_notional for each in group),
             cva_jump_to_default=_sum_of_any(each.cva_jump_to_default for each in group),
             netting_sets=len({(each.counterparty, each.netting_set) for each in group}),
+            hedge_note=group[0].hedge_note,
         )
         for (name, quote), group in grouped.items()
     ]

@@ -57,14 +57,13 @@ def _plus(value: float | None, change: float) -> float | None:
 def _spread_move(curve: Curve, moves: Sequence[Move]) -> tuple[float, float]:
     """A factor and then basis points, so that the order of the rows changes nothing.
 
-    A proxy follows its source, times its multiple. It moves by itself only where a row names it and not its source.
+    A row moves the furthest name that it names along a chain of proxies, and the curve follows by its multiple of that.
     """
-    factor, added = 1.0, []
+    factor, added, chain = 1.0, [], curve.chain
     for move in moves:
-        through_source = curve.proxy and (move.names is None or curve.proxy.source.name in move.names)
-        if through_source or move.names is None or curve.name in move.names:
+        if named := [link for link in chain if move.names is None or link.source.name in move.names]:
             factor *= move.spread_factor
-            added.append(move.spread_bp * (curve.proxy.multiple if curve.proxy and through_source else 1))
+            added.append(move.spread_bp * named[-1].multiple)
     return factor, math.fsum(added)
 
 

@@ -3,18 +3,21 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from app.books.model import Book, Curve, Point
+from app.books.model import Book, Curve
 from app.books.pricing.replies import Request
 from app.books.pricing.requests import Requests
 from app.books.pricing.sending import Answers
 
-_UPFRONT = ("points_upfront", "price")
+_UPFRONT = "points_upfront"
 
 
 def upfront_requests(requests: Requests, curves: Iterable[Curve]) -> list[Request]:
     """What `moved_curve` reads."""
     return [
-        requests.for_quoted_spread(curve, point) for curve in curves for point in curve.points if _is_upfront(point)
+        requests.for_quoted_spread(curve, point)
+        for curve in curves
+        for point in curve.points
+        if _UPFRONT in point.values
     ]
 
 
@@ -22,8 +25,8 @@ def moved_curve(requests: Requests, curve: Curve, factor: float, added_bp: float
     """It has an `error` if an upfront stands for no spread, or a spread falls below 0."""
     points = []
     for point in curve.points:
-        values = {field: value for field, value in point.values.items() if field not in _UPFRONT}
-        if _is_upfront(point):
+        values = {field: value for field, value in point.values.items() if field != _UPFRONT}
+        if _UPFRONT in point.values:
             result, error, _ = requests.for_quoted_spread(curve, point).reply(answers)
             if error:
                 return replace(curve, error=error)
@@ -42,7 +45,7 @@ def with_curves(book: Book, curves: dict[str, Curve]) -> Book:
 def proxy_requests(requests: Requests) -> list[Request]:
     """What `with_proxies` reads."""
     unfilled = (curve for curve in requests.book.curves.values() if not curve.points)
-    return upfront_requests(requests, (curve.proxy.source for curve in unfilled if curve.proxy))
+    return upfront_requests(requests, (curve.chain[-1].source for curve in unfilled if curve.proxy))
 
 
 def with_proxies(requests: Requests, answers: Answers) -> Requests:
@@ -51,12 +54,8 @@ def with_proxies(requests: Requests, answers: Answers) -> Requests:
     def filled(curve: Curve) -> Curve:
         if curve.points or not curve.proxy:
             return curve
-        scaled = moved_curve(requests, curve.proxy.source, curve.proxy.multiple, 0, answers)
+        scaled = moved_curve(requests, *curve.chain[-1], 0, answers)
         return replace(curve, points=scaled.points, error=scaled.error)
 
     book = requests.book
     return Requests(with_curves(book, {label: filled(curve) for label, curve in book.curves.items()}))
-
-
-def _is_upfront(point: Point) -> bool:
-    return any(field in point.values for field in _UPFRONT)

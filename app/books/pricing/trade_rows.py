@@ -1,6 +1,6 @@
 """A trade's row: its figures alone, without netting or collateral."""
 
-from app.books.model import Json, Trade
+from app.books.model import Book, Json, Trade
 from app.books.pricing.names import SetNames
 from app.books.pricing.replies import distinct
 from app.books.pricing.requests import CDS_PRICE, CDS_RISK, SET_PRICE, Requests, fx_rate, priced_as
@@ -17,9 +17,8 @@ def trade_obstacle(requests: Requests, trade: Trade) -> str | None:
     return f"{trade.place}: {obstacle}" if obstacle else trade.error
 
 
-def trade_row(requests: Requests, trade: Trade, answers: Answers) -> BookTrade:
-    book = requests.book
-    row = BookTrade(
+def unpriced_row(book: Book, trade: Trade, error: str | None) -> BookTrade:
+    return BookTrade(
         id=trade.id,
         counterparty=trade.counterparty,
         reference=trade.reference,
@@ -30,8 +29,13 @@ def trade_row(requests: Requests, trade: Trade, answers: Answers) -> BookTrade:
         maturity_date=trade.terms.get("maturity_date"),
         currency=trade.currency or book.currency or None,
         warnings=tuple(trade.warnings),
-        error=trade_obstacle(requests, trade),
+        error=error,
     )
+
+
+def trade_row(requests: Requests, trade: Trade, answers: Answers) -> BookTrade:
+    book = requests.book
+    row = unpriced_row(book, trade, trade_obstacle(requests, trade))
     if row.error:
         return row
     asked = requests.for_trade(trade)

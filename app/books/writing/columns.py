@@ -36,9 +36,11 @@ def hedges_by_counterparty(hedges: Sequence[BookHedge]) -> list[tuple[str, list[
     return sorted(((name, by_name(rows)) for name, rows in grouped.items()), key=lambda x: -abs(x[1][0].cva_cs01))
 
 
-def hedges_in_words(quotes: Sequence[BookNameHedge]) -> str:
+def hedges_in_words(curve: BookNameHedge, rows: Sequence[BookNameHedge]) -> str:
     """One quote's hedge alone may be far more than the whole curve needs, so the others of its size come with it."""
-    ranked = sorted(quotes, key=lambda row: -abs(row.cva_cs01))
+    if curve.hedge_note:
+        return curve.hedge_note
+    ranked = sorted((row for row in rows if row.name == curve.name and row.quote), key=lambda row: -abs(row.cva_cs01))
     large = [row for row in ranked if abs(row.cva_cs01) >= _SMALL_SHARE * abs(ranked[0].cva_cs01)]
     orders = [
         f"{'buy' if row.hedge_notional > 0 else 'sell'} {_short(abs(row.hedge_notional))} at {row.quote}"

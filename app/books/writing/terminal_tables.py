@@ -61,7 +61,7 @@ class Listings:
         for party, hedges in hedges_by_counterparty(self._results.hedges)[:_MOST_HEDGED_COUNTERPARTIES]:
             rows.append(Row((party, "", "", ""), "bold"))
             rows += [
-                Row((f"  {curve.name}", *self._cs01(curve), _protection(curve, hedges)))
+                Row((f"  {curve.name}", *self._cs01(curve), hedges_in_words(curve, hedges)))
                 for curve in _curves(hedges)[:_MOST_HEDGES_EACH]
             ]
         headings = ("Counterparty, name", "CVA CS01", "Std err", _PROTECTION)
@@ -75,7 +75,7 @@ class Listings:
                     curve.name,
                     *self._cs01(curve),
                     self._money(curve.cva_jump_to_default, "+"),
-                    _protection(curve, hedges),
+                    hedges_in_words(curve, hedges),
                 )
             )
             for curve in _curves(hedges)[:_MOST_HEDGED_NAMES]
@@ -116,7 +116,3 @@ class Listings:
 
 def _curves(hedges: Sequence[BookNameHedge]) -> list[BookNameHedge]:
     return [hedge for hedge in hedges if hedge.quote is None]
-
-
-def _protection(curve: BookNameHedge, hedges: Sequence[BookNameHedge]) -> str:
-    return hedges_in_words([hedge for hedge in hedges if hedge.name == curve.name and hedge.quote])

@@ -1,5 +1,7 @@
 """A book of two currencies, par rates, indices, a proxy and a default, against values from plain Monte Carlo."""
 
+import csv
+import io
 import json
 import math
 
@@ -8,7 +10,7 @@ import pytest
 
 from app.api import openapi
 from service_tests.books.pricing.desk import by, codes, desk, edited
-from service_tests.books.running import priced
+from service_tests.books.running import priced, upload
 from service_tests.books.tables import DATA
 
 EXPECTED = json.loads((DATA / "desk/expected.json").read_text())
@@ -43,6 +45,14 @@ def test_each_trade_says_how_it_was_priced(book):
     assert trades["D7"]["accrued_premium"] == pytest.approx(40e6 * 1.08 * 0.01 * 27 / 360)
     (matured,) = book["left_out"]
     assert (matured["id"], "trades.csv, row 4" in matured["reason"]) == ("D3", True)
+
+
+def test_the_csv_has_an_ended_trade_in_its_place(server, book):
+    rows = list(csv.DictReader(io.StringIO(upload(server, **desk(format="csv")).text)))
+    assert [row["id"] for row in rows] == [line.split(",")[0] for line in desk()["trades"].splitlines()[1:]]
+    assert [(row["id"], row["cva"], row["error"]) for row in rows if row["error"]] == [
+        ("D3", "", f"left out: {book['left_out'][0]['reason']}")
+    ]
 
 
 def test_the_views_add_up_to_the_total(book):

@@ -2,6 +2,8 @@
 
 import pytest
 
+from app.books.risk_results import BookNameHedge
+from app.books.writing.columns import hedges_in_words
 from service_tests.books.pricing.desk import by, codes
 from service_tests.books.running import priced
 from service_tests.books.tables import HEADINGS, QUOTES
@@ -79,3 +81,16 @@ def test_a_payment_is_sensitive_to_its_counterparty_alone(server):
     (trade,), hedge = book["trades"], by(book["hedges"], "quote")[None]
     assert (trade["error"], trade["cs01_reference"], hedge["name"]) == (None, 0, "Bank")
     assert trade["cva_cs01_counterparty"] == pytest.approx(trade["cva"] / 30, rel=0.1)
+
+
+def test_a_name_with_no_protection_to_trade_says_so(server):
+    quotes = "name,recovery,2Y,proxy,proxy multiple\nBank,0.4,50,,\nMiner,0.4,200,,\nUs,0.4,40,,\nFund,,,Bank,1.5"
+    trades = f"{HEADINGS}\nA,Fund,Miner,buy,5m,100,1Y"
+    book = priced(server, trades=trades, quotes=quotes, options=RISK | {"own": "Us"})
+    notes = {"Fund": "By proxy: hedge 1.5 times this CS01 with Bank", "Us": "None: your own name", "Miner": None}
+    for table in ("hedges", "hedges_by_name"):
+        assert {(row["name"], row["hedge_note"]) for row in book[table]} == notes.items()
+    rows = [BookNameHedge(**row) for row in book["hedges_by_name"]]
+    said = {row.name: hedges_in_words(row, rows) for row in rows if row.quote is None}
+    assert said == notes | {"Miner": said["Miner"]}
+    assert said["Miner"].startswith("Buy ")

@@ -58,6 +58,13 @@ def test_spreads_and_correlations_move_as_by_hand(server, rows, by_hand):
     assert_same(server, rows, {}, by_hand)
 
 
+@pytest.mark.parametrize("is_traded", [True, False])
+def test_a_move_in_the_middle_of_a_chain_of_proxies_reaches_its_end(server, is_traded):
+    trades = TRADES + "\nF,Parent,Miner,buy,1m,100,1Y" * is_traded
+    today, by_hand = (quotes(fund=f",Parent,2\nParent,0.4,Banks,{cells}") for cells in (",Bank,1.5", "85,,"))
+    assert_same(server, "S,+10bp,,,Parent,", {"trades": trades, "quotes": today}, {"quotes": by_hand})
+
+
 def test_the_own_names_spreads_move_too(server):
     today = {"quotes": quotes() + "\nUs,0.4,Banks,40,,", "options": {"own": "Us"}}
     assert_same(server, "S,+100%,,,Us,", today, {"quotes": quotes() + "\nUs,0.4,Banks,80,,"})

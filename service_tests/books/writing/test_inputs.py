@@ -15,13 +15,15 @@ from service_tests.server import ROOT
 
 EXAMPLE = [File(path.name, path.read_bytes()) for path in sorted((ROOT / "examples/book").glob("*.csv"))]
 RARER = files(
-    trades=f"{HEADINGS},currency\nT1,Fund,Basket,buy,5m,100,5Y,EUR\nT2,Fund,Gone,sell,1m,500,2028-06-20,EUR\n",
+    trades=f"{HEADINGS},currency\nT1,Fund,Basket,buy,5m,100,5Y,EUR\nT2,Fund,Gone,sell,1m,500,2028-06-20,EUR\n"
+    "T3,Cub,Miner,buy,1m,100,5Y,EUR\n",
     quotes="name,tenor,spread,coupon,upfront,recovery,sector,factor,proxy,proxy multiple,defaulted,settlement date\n"
     "Bank,5Y,90,,,40%,Banks,,,,,\nFund,,,,,30%,Banks,,Bank,2,,\nMiner,5Y,,500,-3,40%,,,,,,\nShop,5Y,,100,2,40%,,,,,,\n"
-    "Basket,5Y,,100,4,40%,,0.9,,,,\nGone,,,,,25%,,,,,yes,2026-05-04\n",
+    "Basket,5Y,,100,4,40%,,0.9,,,,\nGone,,,,,25%,,,,,yes,2026-05-04\nCub,,,,,,,,Parent,2,,\nParent,,,,,,,,Shop,1.5,,\n",
     members="index,name\nBasket,Miner\nBasket,Shop\n",
     holidays="currency,holiday\nEUR,2026-05-01\n",
-    scenarios="scenario,spreads,sector,rates,correlation\nBanks,+25bp,Banks,,\nAll,-10%,,-50bp,+0.2\n",
+    scenarios="scenario,spreads,sector,rates,correlation,name\nBanks,+25bp,Banks,,,\nAll,-10%,,-50bp,+0.2,\n"
+    "Middle,+5bp,,,0.7,Parent\n",
 )
 
 
@@ -41,11 +43,15 @@ def meaning(book):
         return scenario.name, scenario.error, *(round(figure, 12) for figure in (*spreads, others))
 
     return (
-        [(t.id, t.counterparty, t.reference, t.currency, t.terms, t.error) for t in book.trades],
+        [(t.id, t.counterparty, t.reference, t.currency, t.terms, t.correlation, t.error) for t in book.trades],
         {name: quoted(curve) for name, curve in book.curves.items()},
         {code: (m.fx_rate, values(m.rates), m.rate_convention, m.holidays) for code, m in book.markets.items()},
         [(s.counterparty, s.name, s.members, collateral(s.agreement)) for s in book.netting_sets],
-        {name: [moved(scenario, name) for scenario in book.scenarios] for name in book.curves},
+        {
+            link.source.name: [moved(scenario, link.source.name) for scenario in book.scenarios]
+            for curve in book.curves.values()
+            for link in curve.chain
+        },
     )
 
 

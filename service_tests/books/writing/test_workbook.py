@@ -3,6 +3,7 @@
 import csv
 import errno
 import io
+import json
 import tempfile
 import tracemalloc
 import zipfile
@@ -18,7 +19,7 @@ from app.books.pricing.hedges import by_name
 from app.books.results import BookLeftOut, BookSet
 from app.books.risk_results import BookScenarioTotal
 from app.books.writing import workbook as writing
-from app.books.writing.formats import as_csv
+from app.books.writing.formats import as_both, as_csv
 from app.books.writing.workbook import as_workbook, sheets
 from service_tests.books.tables import read
 from service_tests.books.writing.made_up import broken_set, hedges, netting_set, results
@@ -201,6 +202,9 @@ def test_a_full_temporary_folder_is_a_clear_error(monkeypatch):
     monkeypatch.setattr(writing, "write_inputs", full)
     with pytest.raises(BookError, match=r"No space left.*ask for JSON or CSV"):
         as_workbook(read(), results(SETS))
+    both = json.loads(as_both(read(), results(SETS)))
+    assert [warning["code"] for warning in both["warnings"]] == ["no_workbook"]
+    assert ("workbook_base64" in both, len(both["netting_sets"])) == (False, len(SETS))
 
 
 def test_a_large_workbooks_rows_are_not_held_in_memory(monkeypatch):

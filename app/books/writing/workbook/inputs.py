@@ -52,13 +52,13 @@ def write_inputs(sheet: Sheet, book: Book, results: BookResults) -> None:
 
 
 def _records(sheet: Sheet, title: str, records: Sequence[Json], columns: Sequence[str]) -> None:
-    """A table of those columns that hold anything."""
+    """A table of those columns that hold anything. The first stored format always had the trades' correlation."""
 
     def cell(record: Json, name: str) -> object:
         value = record.get(name)
         return date.fromisoformat(value) if name in _DATES and isinstance(value, str) and "-" in value else value
 
-    used = [name for name in columns if any(record.get(name) not in (None, "") for record in records)]
+    used = [name for name in columns if name == "correlation" or any(r.get(name) not in (None, "") for r in records)]
     if records:
         rows = ([cell(record, name) for name in used] for record in records)
         sheet.table([Column(name, _FORMATS.get(name)) for name in used], rows, title=title)
@@ -70,7 +70,8 @@ def _trade(book: Book, trade: Trade) -> Json:
         **{name: trade.terms.get(name) for name in ("side", "notional")},
         "coupon_bp": trade.terms.get("spread_bp"),
         "maturity": trade.terms.get("maturity_date") or trade.terms.get("tenor"),
-        "correlation": with_counterparty(book, trade),
+        # Read back, it would be the trade's own, which a scenario's does not replace.
+        "correlation": trade.correlation if book.scenarios else with_counterparty(book, trade),
         "source": trade.place,
         "error": trade.error,
     }
@@ -78,7 +79,7 @@ def _trade(book: Book, trade: Trade) -> Json:
 
 def _curves(book: Book) -> dict[str, Curve]:
     """With the sources of proxies."""
-    return book.curves | {curve.proxy.source.name: curve.proxy.source for curve in book.curves.values() if curve.proxy}
+    return book.curves | {link.source.name: link.source for curve in book.curves.values() for link in curve.chain}
 
 
 def _quotes(book: Book) -> Iterator[Json]:
@@ -97,8 +98,6 @@ def _quotes(book: Book) -> Iterator[Json]:
             }
         for values, place, _ in () if curve.proxy else curve.points:
             quote = {"par_spread_bp" if len(values) == 2 else "coupon_bp": values["spread_bp"]}
-            if "price" in values:
-                quote["points_upfront"] = 100 - values["price"]
             yield name | values | quote | {"tenor": values.get("tenor") or values["maturity_date"], "source": place}
 
 

@@ -57,9 +57,8 @@ def write_summary(
     if results.scenario_totals:
         page.block(list(_scenarios(results, figures.simulated, with_dva=bool(book.own))))
     if results.hedges:
-        own = book.own.name if book.own else ""
-        page.block(list(_hedges_by_name(results, figures, own)))
-        page.block(list(_hedges_by_counterparty(results, figures, own)))
+        page.block(list(_hedges_by_name(results, figures)))
+        page.block(list(_hedges_by_counterparty(results, figures)))
     terms = [
         Row([Cell(term, style={"bold": True}), Cell(meaning, span=0)], {"font_color": MUTED, "valign": "top"})
         for term, meaning in _TERMS.items()
@@ -173,17 +172,14 @@ def _scenarios(results: BookResults, digits: Digits, *, with_dva: bool) -> Itera
         yield caption(f"The sheet scenario_totals has all {len(results.scenario_totals):,}.")
 
 
-def _hedge_rows(
-    rows: Sequence[BookNameHedge], most: int, figures: Figures, own: str, *, indent: int = 0
-) -> Iterator[Row]:
+def _hedge_rows(rows: Sequence[BookNameHedge], most: int, figures: Figures, *, indent: int = 0) -> Iterator[Row]:
     for curve in [row for row in rows if row.quote is None][:most]:
-        quotes = [row for row in rows if row.name == curve.name and row.quote]
         cells = [
             Cell(curve.name, style={"indent": indent}),
             _money(curve.cva_cs01, figures.slope, signed=True, bold=True),
             _money(curve.standard_error, figures.slope),
             _money(curve.cva_jump_to_default, figures.simulated, signed=True),
-            _remark("None: it is our own name" if curve.name == own else hedges_in_words(quotes)),
+            _remark(hedges_in_words(curve, rows)),
         ]
         yield Row(cells, RULED)
 
@@ -193,20 +189,20 @@ def _hedge_headings(first: str) -> Row:
     return row._replace(cells=[*row.cells, _remark("Protection to trade, at the quotes that matter most")])
 
 
-def _hedges_by_name(results: BookResults, figures: Figures, own: str) -> Iterator[Row]:
+def _hedges_by_name(results: BookResults, figures: Figures) -> Iterator[Row]:
     yield title("Largest hedges, by name")
     yield caption(
         "CVA CS01 is the change in the book's CVA if all of a name's spreads rise by 1 bp. Each quote has a hedge of "
         "its own, and the sheet hedges_by_name lists them all."
     )
     yield _hedge_headings("Name")
-    yield from _hedge_rows(results.hedges_by_name, _MOST_NAMES, figures, own)
+    yield from _hedge_rows(results.hedges_by_name, _MOST_NAMES, figures)
 
 
-def _hedges_by_counterparty(results: BookResults, figures: Figures, own: str) -> Iterator[Row]:
+def _hedges_by_counterparty(results: BookResults, figures: Figures) -> Iterator[Row]:
     yield title("Largest hedges, by counterparty")
     yield caption("The same for each counterparty's CVA. The sheet hedges has every netting set, name and quote.")
     yield _hedge_headings("Counterparty and name")
     for counterparty, rows in hedges_by_counterparty(results.hedges)[:_HEDGED_COUNTERPARTIES]:
         yield Row([Cell(counterparty, span=0)], RULED | {"bold": True, "valign": "bottom"}, 22)
-        yield from _hedge_rows(rows, _HEDGES_EACH, figures, own, indent=1)
+        yield from _hedge_rows(rows, _HEDGES_EACH, figures, indent=1)

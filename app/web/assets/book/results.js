@@ -37,6 +37,7 @@ export function showBook(book) {
   showMessages(byId("warnings"), [...rows, ...scenarios].flatMap(([name, row]) => row.warnings.map(({ message }) => [name, message])));
   const only = byId("only").value.trim();
   setText(byId("book-title"), `${only ? `Only ${only},` : "The book"} on ${book.valuation_date}${book.currency ? `, in ${book.currency}` : ""}`);
+  byId("download-xlsx").disabled = !book.workbook_base64;
   byId("totals").replaceChildren(...tiles(totals(view)));
   byId("counterparties").replaceChildren(counterpartyTable(view));
   byId("references").replaceChildren(referenceTable(view));

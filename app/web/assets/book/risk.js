@@ -52,7 +52,6 @@ function largestHedges({ quotes }) {
 export function showHedges({ book, change }) {
   const largest = book.hedges.reduce((most, { cva_cs01 }) => Math.max(most, Math.abs(cva_cs01)), 0) || 100;
   const digits = Math.min(10, Math.max(0, 2 - Math.floor(Math.log10(largest))));
-  const own = book.hedges.find(({ role }) => role === "own")?.name;
   const slope = (key) => (row) => fixed(row[key], digits, SIGNED);
   const hedge = (row) => (row.hedge_notional && change(row.hedge_notional) !== change(0) ? order(row) : "");
   const rest = {
@@ -63,7 +62,7 @@ export function showHedges({ book, change }) {
   const columns = (title, name) => ({
     [title]: name,
     "CVA CS01": slope("cva_cs01"),
-    "Largest hedges": (row) => html("div", { class: "orders" }, row.name === own ? "None: your own name" : largestHedges(row)),
+    "Largest hedges": (row) => html("div", { class: "orders" }, row.hedge_note ? twoLines(...row.hedge_note.split(/(?<=^[^:]*): /)) : largestHedges(row)),
     "CVA change on default": (row) => change(row.cva_jump_to_default),
     ...rest,
   });
