@@ -21,6 +21,8 @@ MAX_SCENARIO_ROWS = 2_000
 #: Headings given a role, and roles given a value.
 MAX_CHOICES = 2_000
 MAX_WARNINGS = 100
+#: Failed rows of one table that are told all their faults. The rest are told their first.
+MAX_FULL_FAULTS = 1_000
 #: Of a discount curve, as in the HTTP contract. A longer one is thinned.
 MAX_RATE_POINTS = 200
 MAX_CURRENCIES = 200

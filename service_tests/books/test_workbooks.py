@@ -153,3 +153,20 @@ def test_characters_are_bounded_as_cells_are(monkeypatch):
 def test_a_workbook_that_no_spreadsheet_wrote_is_refused(monkeypatch, old, new, cause):
     monkeypatch.setattr(limits, "MAX_CELLS", 50_000)
     assert cause in refusal(trades=rewritten(written([HEADINGS.split(","), ROW]), lambda xml: xml.replace(old, new)))
+
+
+def test_a_row_that_lies_wholly_under_merged_cells_is_no_row():
+    merged = "".join(f'<mergeCell ref="{letter}2:{letter}3"/>' for letter in "ABCDEFG")
+    content = rewritten(
+        written([HEADINGS.split(","), ROW, ROW]),
+        lambda xml: xml.replace("</sheetData>", f"</sheetData><mergeCells>{merged}</mergeCells>"),
+    )
+    assert [trade.error for trade in read(trades=content).trades] == [None]
+
+
+def test_the_messages_of_very_many_failed_rows_are_kept_short(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FULL_FAULTS", 1)
+    first, second = read(trades=written([HEADINGS.split(","), *[[k, *ROW[1:3], *"????"] for k in "AB"]])).trades
+    assert "(maturity)" in first.error
+    assert "(side)" in second.error
+    assert second.error.endswith("And 3 more")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from app.books import limits
@@ -130,7 +131,12 @@ def as_cell(text: str) -> str:
 def plain(cell: Cell) -> str:
     """In lower case, with full-width characters and typographic signs as ASCII."""
     text = str(cell)
-    return (text if text.isascii() else text.translate(_TO_ASCII)).lower()
+    return text.lower() if text.isascii() else _plain_unicode(text)
+
+
+@lru_cache(maxsize=1024)
+def _plain_unicode(text: str) -> str:
+    return text.translate(_TO_ASCII).lower()
 
 
 def name_key(name: str) -> str:

@@ -16,7 +16,8 @@ from app.books.files.units import CURRENCIES, SIGNS, UNITS, as_currency
 # Quoted text, an escaped character, a currency with its locale, a colour or a condition, and padding.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].')
 _WORD = re.compile(r"[^\W\d_]+|[%$€£¥₹₩]")
-_SCALED_CURRENCY = re.compile(r"\b([km])(?=usd|eur|gbp|chf|jpy)")
+_SCALED_CURRENCY = re.compile(r"\b([kmt])(?=usd|eur|gbp|chf|jpy)")
+_CODE = re.compile(r"\b[A-Z]{3}\b")
 _LONGEST = 255
 
 
@@ -52,8 +53,10 @@ def shown_as(number_format: str) -> Shown:
         return Shown(power=2, unit="%")
     literals = _LITERAL.findall(positive)
     text = "".join(quoted + escaped for quoted, escaped, _ in literals) + re.sub(r"[^$€£¥]", "", code)
-    words = _WORD.findall(_SCALED_CURRENCY.sub(r"\1 ", text.lower()))
+    # TEUR is thousands of euros.
+    words = _WORD.findall(_SCALED_CURRENCY.sub(lambda scale: "m " if scale[1] == "m" else "k ", text.lower()))
     signs = [sign.strip() for *_, sign in literals] + [word for word in words if word in CURRENCIES or word in SIGNS]
+    signs += [word for word in _CODE.findall(text) if word.lower() not in UNITS]
     currency = as_currency(next(filter(None, signs), ""))
     # Each comma after the digits divides what is shown by 1,000. A heading's unit then means that same scale.
     if scaled := re.search(r"[0#](,{1,3})(?![0#,])", code):

@@ -9,7 +9,7 @@ _SPELLINGS = {
     "%": "% pct percent percentage",
     "points": "pt pts points",
     "decimal": "decimal decimals fraction",
-    "k": "k thousand thousands 000 000s",
+    "k": "k thousand thousands tsd 000 000s",
     "m": "m mm mn mio mln million millions",
     "bn": "bn billion billions",
     "years": "y yr yrs year years",
@@ -18,6 +18,7 @@ _SPELLINGS = {
     "business days": "bd",
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+BUSINESS_DAYS = r"(business|bus\.?|working|trading)[ _-]?days?"
 
 _CODES = "usd eur gbp jpy chf cad aud nzd sek nok dkk hkd sgd cny cnh krw inr brl mxn zar pln czk huf"
 CURRENCIES = {code: code.upper() for code in _CODES.split()} | {"€": "EUR", "£": "GBP", "$": "$", "¥": "¥"}

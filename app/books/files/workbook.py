@@ -8,9 +8,9 @@ import io
 import re
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
@@ -205,15 +205,26 @@ class _Cells:
         cells[column - 1] = value
 
     def rows(self) -> list[Row]:
-        """A merged cell fills its range, in the rows that hold anything of their own."""
         numbers = sorted(self._rows)
-        copies: dict[int, set[int]] = defaultdict(set)
-        for ranges in (self._uncalculated, self._merged):
-            for span in ranges:
-                left, top, right, bottom = (bound or 1 for bound in range_boundaries(span))
-                value = next(iter(self._rows.get(top, [])[left - 1 : left]), "")
-                for row in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)] if value else ():
-                    for column in range(left + (row == top), min(right, limits.MAX_COLUMNS) + 1):
-                        self._put(row, column, value)
-                        copies[row].update([column - 1] if ranges is self._merged else [])
-        return [Row(number, self._rows[number], frozenset(copies.get(number, ()))) for number in numbers]
+        for span in self._uncalculated:
+            self._fill(span, numbers)
+        copies: dict[int, frozenset[int]] = {}
+        # Rows under the same merged ranges share one set.
+        joined = lru_cache(maxsize=1024)(frozenset[int].union)
+        for span in self._merged:
+            for row, columns in self._fill(span, numbers):
+                copies[row] = joined(copies.get(row, frozenset()), columns)
+        rows = (Row(number, self._rows[number], copies.get(number, frozenset())) for number in numbers)
+        # A spreadsheet may keep values under a merged range, where nobody sees them.
+        return [row for row in rows if not row.copies or row.filled()]
+
+    def _fill(self, span: str, numbers: list[int]) -> list[tuple[int, range]]:
+        """Copies a range's first cell over it, in the rows that hold anything of their own, and says where."""
+        left, top, right, bottom = (bound or 1 for bound in range_boundaries(span))
+        value = next(iter(self._rows.get(top, [])[left - 1 : left]), "")
+        rows = numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)] if value and left <= right else []
+        filled = [(row, range(left - (row != top), min(right, limits.MAX_COLUMNS))) for row in rows]
+        for row, columns in filled:
+            for index in columns:
+                self._put(row, index + 1, value)
+        return filled

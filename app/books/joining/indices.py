@@ -1,37 +1,20 @@
 """Which references are indices, and what each is made of. An index is never priced as one firm."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from app.books import limits
 from app.books.errors import BookError, listed, quoted
-from app.books.files.cells import name_key, plain
+from app.books.files.cells import name_key
 from app.books.joining.names import Names
 from app.books.model import BookWarning, Curve, Index
 from app.books.tables.lists import Member
 from app.books.tables.quotes import Quoted
 from app.books.tables.trades import TradeRow
+from app.books.values import index_names
 
-#: The size of each family, by its name less spaces, numbers and the words of `_DECORATION`.
-FAMILIES = {"CDX IG": 125, "CDX HY": 100, "iTraxx Europe": 125, "iTraxx Crossover": 75}
-_FAMILY = re.compile(r"(?<![a-z])(cdx(?![a-z])|cdx(na|ig|hy|em)|i-?traxx|itrx)")
-_DECORATION = re.compile(r"[0-9]+(y|yrs?)?|markit|series|version|index|cdsi?|gen|corp|[sv]|na|usd")
-_PATTERNS = {
-    "CDX IG": r"cdx(na)?(ig|investmentgrade)",
-    "CDX HY": r"cdx(na)?(hy|highyield)",
-    "iTraxx Europe": r"(itraxx|itrx)(europe|eur|eu|main)+",
-    "iTraxx Crossover": r"(itraxx|itrx)(europe|eur|eu)?(crossover|xover|xo)(eur)?",
-}
-_LATER_VERSION = re.compile(r"(?<![a-z])v(ersion)?[ .]?([2-9]|[1-9][0-9])(?![0-9])")
 #: High yield is quoted by price, and its spread has never been as low as these.
 _HIGH_YIELD_PRICES = (70, 125)
-
-
-def family(name: str) -> str:
-    words = re.findall(r"[a-z]+|[0-9]+(?:yrs?|y)?", plain(name))
-    text = "".join(word for word in words if not _DECORATION.fullmatch(word))
-    return next((name for name, pattern in _PATTERNS.items() if re.fullmatch(pattern, text)), "")
 
 
 class Indices:
@@ -40,7 +23,7 @@ class Indices:
         self._members: dict[str, list[Member]] = defaultdict(list)
         for member in members:
             self._members[name_key(member.index_name)].append(member)
-        #: For each reference, the first trade that calls it an index, and the first that gives it a factor.
+        #: The references that a trade calls an index, and the first factor that a trade gives each.
         self._said: set[str] = set()
         self._factors: dict[str, float] = {}
         for row in rows:
@@ -53,9 +36,13 @@ class Indices:
     def is_index(self, entry: Quoted) -> bool:
         if entry not in self._known:
             keys = [name_key(name) for name in entry.names]
-            is_named = any(key in self._said or key in self._members or _FAMILY.search(key) for key in keys)
+            is_named = any(key in self._said or key in self._members or index_names.is_index_name(key) for key in keys)
             self._known[entry] = is_named or entry.says_index or _has_names(entry)
         return self._known[entry]
+
+    def may_be_index(self, entry: Quoted) -> bool:
+        """Of one that is priced as a firm. A 1 under Names says that it is one."""
+        return any(map(index_names.may_be_index_name, entry.names)) and entry.fact("names") is None
 
     def settle(self, entry: Quoted, place: str) -> None:
         """Gives an index's curve its make-up. Raises BookError at `place` if that is not known."""
@@ -73,6 +60,10 @@ class Indices:
         curve, keys = entry.curve, [name_key(name) for name in entry.names]
         if curve.defaulted:
             raise BookError(entry.place("defaulted"), "an index does not default; give its Factor")
+        if any(map(index_names.is_tranche_or_option, keys)):
+            raise BookError(
+                curve.place, "its name is that of a tranche or an option, and only whole indices are priced"
+            )
         size, factor = entry.fact("names"), entry.fact("factor")
         if size is not None and (size % 1 or not 1 <= size <= limits.MAX_INDEX_NAMES):
             message = f"must be a whole number from 1 to {limits.MAX_INDEX_NAMES:,}; found {size:g}"
@@ -83,8 +74,8 @@ class Indices:
             raise BookError(
                 entry.place("factor"), f"the factor must be above 0 and at most 1, like 0.98; found {factor:g}"
             )
-        kin = next(filter(None, map(family, entry.names)), "")
-        size = int(size or FAMILIES.get(kin, 0))
+        kin, usual_size = next(filter(None, map(index_names.family, keys)), ("", 0))
+        size = int(size or usual_size)
         curve.warnings += _doubts(entry, kin, factor)
         members = [member for key in dict.fromkeys(keys) for member in self._members.get(key, ())]
         if members:
@@ -145,7 +136,7 @@ def _has_names(entry: Quoted) -> bool:
 
 def _doubts(entry: Quoted, kin: str, factor: float | None) -> Iterator[BookWarning]:
     curve = entry.curve
-    if factor is None and any(_LATER_VERSION.search(plain(name)) for name in entry.names):
+    if factor is None and any(map(index_names.is_later_version, entry.names)):
         message = f"{curve.name} is a version after a default, but has no Factor, which is taken as 1"
         yield BookWarning("guess", f"{curve.place}: {message}")
     low, high = _HIGH_YIELD_PRICES

@@ -159,7 +159,7 @@ class Markets:
             fix = "--rate-convention" if currency else "--currency or --rate-convention"
             known = listed(list(CONVENTIONS.meanings))
             raise BookError(curve.place, f"par rates need the convention of their swaps; give {fix}, one of {known}")
-        if not curve.convention and (curve.has_deposits or self._today < _OVERNIGHT_SINCE):
+        if not curve.convention and (curve.may_be_ibor or self._today < _OVERNIGHT_SINCE):
             message = (
                 f"these are read as {convention} overnight index swaps, though they may be on IBOR; "
                 "say which with --rate-convention"

@@ -15,7 +15,7 @@ from app.books.values.words import words_of
 _MOST_COMPARED = 200
 # A name that is made of these, of numbers, and of its counterparty's own words, says nothing else.
 _PLAIN_WORDS = {"isda", "master", "agreement", "csa", "ns", "set", "netting", "main", "vm", "im", "cds"}
-_DENIAL = re.compile(r"\b(no\b(?! [0-9])|not\b|non|un|without)|^(0|n|na)$")
+_DENIAL = re.compile(r"\b(no\b(?! [0-9])|not\b|non|un(?!i|[0-9]|\b)|without|gross|stand ?alone)|^(0|-1|n|na)$")
 
 _Key = tuple[str, str]
 

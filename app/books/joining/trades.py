@@ -135,6 +135,9 @@ class Joiner:
                 f"{entry.curve.name} has a factor ({entry.place('factor')}), which is not used, since it is no index"
             )
             row.warn("unused_column", "reference", message)
+        elif self._indices.may_be_index(entry):
+            message = "looks like an index, but is priced as one firm; give its size under Names in the quotes, or 1"
+            row.warn("guess", "reference", f"{quoted(name)} {message}")
         factor = entry.curve.index.factor if entry.curve.index else 1.0
         if row.factor not in (None, factor):
             raise BookError(

@@ -1,10 +1,11 @@
 """The account of a table: every column is used, known to be harmless, or warned of."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from app.books.errors import listed, quoted
-from app.books.files.cells import is_gap
+from app.books.files.cells import is_gap, plain
 from app.books.files.units import is_currency
 from app.books.model import BookWarning, ColumnReading, TableReading
 from app.books.tables.choices import by_letter, column_name
@@ -14,6 +15,7 @@ from app.books.tables.table import Column, Table
 from app.books.values.words import Vocabulary
 
 _MOST_NOTES, _MOST_COLUMNS = 20, 50
+_EXCLUDES = re.compile(r"(?<![a-z])(ex|excl|excludes|excluding|except)(?![a-z])")
 
 
 def _columns(table: Table) -> list[Column]:
@@ -55,7 +57,21 @@ def warnings(table: Table) -> Iterator[BookWarning]:
         yield BookWarning("unused_column", f"{table.sheet.source}: {message}")
     if not table.rows and table.kind.name != "trades":
         yield BookWarning("unused_table", f"{table.place(table.header)}: heads {table.kind.name}, but there are none")
+    yield from _titles(table)
     yield from table.warnings
+
+
+def _titles(table: Table) -> Iterator[BookWarning]:
+    """A title like Index tranches may say of every row what no column does."""
+    for role in (role for role in table.kind.roles if role.in_titles and role.name not in table):
+        for text in (text for text in table.names if not _EXCLUDES.search(plain(text))):
+            if isinstance(role.holds, Vocabulary) and role.holds.mentions(text).intersection(role.in_titles):
+                message = (
+                    f"the {table.kind.name} go with {quoted(text)}, which is not taken for their {role.name}. "
+                    f'Give that in a column, or as --set "{column_name(table.sheet, role.name)}=VALUE"'
+                )
+                yield BookWarning("guess", f"{table.place(table.header)}: {message}")
+                break
 
 
 def reading(table: Table) -> TableReading:

@@ -48,6 +48,7 @@ AGREEMENTS = Kind(
             "Who posts",
             "Bilateral, Direction, CSA direction, Collateral direction, Posting direction, Two way",
             words.DIRECTIONS,
+            in_titles=["one way", "we post", "they post"],
             several=True,
             like=lambda key, _: "oneway" in key,
         ),
@@ -57,6 +58,7 @@ AGREEMENTS = Kind(
             "Status, Agreement status, CSA status",
             words.AGREEMENT_STATUSES,
             loose="State, Agreement state, CSA state, Standing",
+            in_titles=words.AGREEMENT_STATUSES.refused,
             several=True,
         ),
         Role(

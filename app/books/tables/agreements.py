@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from app.books.errors import BookError, Faults, quoted
 from app.books.files.cells import Row, is_gap, name_key, plain
-from app.books.files.units import distinct_currencies
+from app.books.files.units import BUSINESS_DAYS, distinct_currencies
 from app.books.model import Agreement, BookWarning, Json
 from app.books.tables.agreement_columns import AMOUNTS, OWN_TRANSFER, PERIOD, TRANSFER
 from app.books.tables.remarks import currency_in, remark_or_total
@@ -16,7 +16,7 @@ from app.books.values.measures import SMALL_AMOUNT
 from app.books.values.readers import label_with
 
 _ONE_WAY = re.compile(r"\b(one|1).?way|unilateral")
-_BUSINESS_DAYS = re.compile(r"(business|working) days")
+_BUSINESS_DAYS = re.compile(BUSINESS_DAYS)
 
 
 def read_agreements(table: Table, *, wanted: Collection[str]) -> list[Agreement]:
@@ -63,7 +63,7 @@ class _Reader:
                 found.collateral = self._terms(found, row, said, faults)
             if found.collateral and not found.nets:
                 raise BookError(found.place, "has collateral for trades that do not net; give each its own netting set")
-        found.error = faults.message()
+        found.error = table.failure(faults)
         return found
 
     def _warn(self, found: Agreement, code: str, row: Row, at: str | Column, message: str) -> None:
@@ -147,7 +147,8 @@ class _Reader:
         if "we post" in said and "they post" in said:
             raise BookError(found.place, "says both that only we post and that only they do")
         amounts |= {"threshold": None} if "we post" in said else {"own threshold": None} if "they post" in said else {}
-        remarks = (c for c in table.columns if not (c.role or c.choice) and _ONE_WAY.search(plain(c.cell(row))))
+        unread = (c for c in table.columns if (table.is_passed_over(c, c.cell(row)) if c.role else not c.choice))
+        remarks = (column for column in unread if _ONE_WAY.search(plain(column.cell(row))))
         if column := said.get("one way") or next(remarks, None):
             if None not in (amounts.get("threshold", 0), amounts.get("own threshold", 0)):
                 fix = "write PostOnly or CallOnly under Direction, or never as the threshold of one"

@@ -4,7 +4,7 @@ Users keep their tables, so a heading or a word that has been released stays.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -25,9 +25,13 @@ Likeness = Callable[[str, Sequence[Cell]], object]
 
 #: No column with one of these headings changes a price, in any table.
 HARMLESS = (
-    "Comment, Comments, Note, Notes, Remark, Remarks, Description, Source, Error, Trader, Sales, Salesperson, Book, "
-    "Trading book, Desk, Portfolio, Strategy, Folder, Owner, User, Contact, Region, Country, Rating, Industry, LEI, "
-    "Row, Line, Updated, Last updated, Updated by, Created by, Timestamp"
+    "Comment, Comments, Note, Notes, Remark, Remarks, Description, Source, Error, Owner, User, Contact, Row, Line, "
+    "Updated, Last updated, Updated by, Created by, Timestamp"
+)
+#: Nor do these, except in a scenario, whose move they would keep to a part of the book.
+GROUPINGS = (
+    "Trader, Sales, Salesperson, Book, Trading book, Desk, Portfolio, Strategy, Folder, Region, Country, Rating, "
+    "Industry, LEI"
 )
 
 
@@ -54,6 +58,8 @@ class Role:
     settable: bool = True
     #: Whether an unknown column, by its heading's key and its distinct cells, is too likely to be this to go without.
     like: Likeness | None = None
+    #: The meanings that are warned of in a title, or in the name of a sheet or a file, if no column has this role.
+    in_titles: Collection[str] = ()
 
 
 class Spelling(NamedTuple):
@@ -76,6 +82,7 @@ class Kind:
     across: tuple[str, Callable[[Cell], str]] | None = None
     #: Harmless here, besides those that are so everywhere.
     harmless: str = ""
+    groupings: str = GROUPINGS
 
     @cached_property
     def by_name(self) -> dict[str, Role]:
@@ -93,7 +100,7 @@ class Kind:
 
     @cached_property
     def harmless_keys(self) -> frozenset[str]:
-        return frozenset(keys_of(f"{HARMLESS}, {self.harmless}"))
+        return frozenset(keys_of(f"{HARMLESS}, {self.groupings}, {self.harmless}"))
 
 
 # Headings that several kinds share.
@@ -145,4 +152,5 @@ def like(words: str) -> Likeness:
 
 def tier(meaning: str, *, several: bool = False) -> Role:
     loose = "Ranking, Subordination, Seniority level, Debt type, Debt class"
-    return Role("tier", meaning, "Tier, Seniority, Rank", TIERS, loose=loose, several=several)
+    headings, below_senior = "Tier, Seniority, Rank", ("subordinated", "junior")
+    return Role("tier", meaning, headings, TIERS, loose=loose, several=several, in_titles=below_senior)

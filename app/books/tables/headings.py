@@ -6,11 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from app.books.files.cells import Cell, plain
-from app.books.files.units import CURRENCIES, UNITS
+from app.books.files.units import BUSINESS_DAYS, CURRENCIES, UNITS
 from app.books.values.dates import as_tenor
 
 _LONGEST = 80
-_PHRASES = {r"basis ?points?": " bp ", r"per cent": " % ", r"(business|working) days": " bd ", "calendar": " "}
+_PHRASES = {r"basis ?points?": " bp ", r"per cent": " % ", BUSINESS_DAYS: " bd ", "(?!^calendar$)calendar": " "}
 _PHRASES[r"(?<![a-z])dt\b"] = " date "
 _WORDS = re.compile(r"[^\W\d_]+|[0-9]+(?:\.[0-9]+)?s?|[%$€£¥]")
 _GLUED_UNIT = re.compile(r"\b(spread|coupon)(bps?)\b")

@@ -18,6 +18,11 @@ from app.books.values.readers import Day, PriceDay, Reader
 _PAIR = re.compile(r"([a-z]{3})[ /._-]{0,3}([a-z]{3})(?: curncy|=x?)?")
 # Only these cost a thousandth of another currency, so that 1,350 could be that many.
 _SMALL_UNITS = {"KRW", "IDR", "VND", "CLP", "COP", "ARS", "NGN"}
+#: Roughly what a dollar buys. It only tells a rate that is upside down, or a hundred times too large.
+_ROUGHLY = dict.fromkeys(("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD", "SGD"), 1)
+_ROUGHLY |= dict.fromkeys(("SEK", "NOK", "DKK", "HKD", "CNY", "CNH"), 8) | dict.fromkeys(("CZK", "MXN", "ZAR"), 18)
+_ROUGHLY |= {"PLN": 4, "BRL": 4, "INR": 70, "JPY": 120, "HUF": 300, "KRW": 1200}
+_FAR_OFF = 6
 
 
 class Pair(Reader):
@@ -158,6 +163,11 @@ def _rate(table: Table, row: Row, pair: tuple[str, str]) -> float:
         )
     if not 1e-6 <= rate <= 1e6:
         raise BookError(table.place(row, "exchange rate"), f"must be from 0.000001 to 1000000; found {quoted(cell)}")
+    first, second = pair
+    usual = _ROUGHLY[second] / _ROUGHLY[first] if first in _ROUGHLY and second in _ROUGHLY else rate
+    if not 1 / _FAR_OFF < rate / usual < _FAR_OFF:
+        message = f"1 {first} is taken to cost {rate:g} {second}, which is far from usual; check which way round it is"
+        table.warn("guess", table.place(row, "exchange rate"), message)
     return rate
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from app.books.tables.description import HARMLESS, TENORS, Kind, Role
+from app.books.tables.description import GROUPINGS, HARMLESS, TENORS, Kind, Role
 from app.books.tables.finding import KINDS
 from app.books.values.words import Vocabulary, phrases
 
@@ -62,7 +62,8 @@ def _words(words: Vocabulary, title: str) -> Iterator[str]:
 
 def page() -> str:
     uses = _first_uses()
-    lines = [_OPENING, f"These headings are harmless in every table: {_list(phrases(HARMLESS))}.\n"]
+    lines = [_OPENING, f"These headings are harmless in every table: {_list(phrases(HARMLESS))}."]
+    lines += [f"So are these, except in a table of scenarios: {_list(phrases(GROUPINGS))}.\n"]
     lines += [line for kind in KINDS for line in _kind(kind, uses)]
     lines += [
         "## Words\n\nA cell may join several phrases, as in `Single-name CDS`, if they are all known and agree.\n"

@@ -4,7 +4,7 @@ from app.books.tables import description as usual
 from app.books.tables.description import TENORS, Kind, Role
 from app.books.tables.headings import parse_heading
 from app.books.values import vocabularies as words
-from app.books.values.measures import Coupons, Measure, Prices, Shares, Spreads, Upfronts
+from app.books.values.measures import Coupons, Measure, Multiple, Prices, Shares, Spreads, Upfronts
 from app.books.values.readers import Day, PriceDay, Term
 
 #: The roles that can make a quote, those that need least convention first.
@@ -101,14 +101,14 @@ QUOTES = Kind(
             "proxy multiple",
             "What those are multiplied by; 1 if left out",
             "Proxy multiple",
-            Measure,
+            Multiple,
             loose="Proxy multiplier, Multiple, Multiplier",
         ),
         Role(
             "defaulted",
             "Trades on it become payments.",
             "Defaulted",
-            words.ANSWERS,
+            words.DEFAULTS,
             loose="In default, Is defaulted, Has defaulted, Credit event",
             settable=False,
         ),

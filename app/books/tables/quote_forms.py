@@ -14,7 +14,9 @@ _NOT_SPREADS = re.compile(r"up.?front|\bpuf\b|(quoted|conventional) spread|hazar
 
 
 def settle_columns(table: Table) -> None:
-    table.doubt("defaulted", "names", "factor", "proxy multiple")
+    table.doubt("names", "factor")
+    if "proxy" not in table:
+        table.drop("proxy multiple")
     if TENORS in table:
         _settle_wide(table)
     elif any(role in table for role in SPREADS):

@@ -79,6 +79,7 @@ RATES = Kind(
             settable=False,
         ),
         usual.currency("If left out: that of a title, the sheet's name or the file's, or else the book's"),
+        Role("curve", "Its name, which may give its currency", "", loose="Curve, Curve name, Curve id", settable=False),
         Role("as of", "The day that the curve is for. Of several, the valuation date is used.", usual.AS_OF, PriceDay),
         Role(
             "rate convention",
@@ -112,5 +113,5 @@ RATES = Kind(
             several=True,
         ),
     ),
-    harmless="Curve, Curve name, Curve id, Bid, Ask",
+    harmless="Bid, Ask",
 )

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from app.books import limits
-from app.books.errors import BookError, Faults, UnreadableError, quoted
+from app.books.errors import BookError, Faults, UnreadableError, listed, quoted
 from app.books.files.cells import Row, is_gap, plain, too_large
 from app.books.model import Json, Point
 from app.books.tables.description import TENORS
@@ -22,7 +22,10 @@ from app.books.values.readers import label_with
 _SAYS = {FACTOR: re.compile(r"discount.?factor|(?<![a-z])dfs?(?![a-z])"), ZERO: re.compile("zero|spot")}
 _SAYS[PAR] = re.compile(r"(?<![a-z])(swap|par|ois).rates?(?![a-z])")
 _SWAPS = re.compile(r"(?<![a-z])(swaps?|ois|irs|par|deposits?)(?![a-z])")
-_SWAPS_OR_INDEX = re.compile(rf"{_SWAPS.pattern}|ibor")
+_SWAPS_OR_INDEX = re.compile(
+    rf"{_SWAPS.pattern}|swap|ibor|sofr|[e€]str|ester|[aes]onia|tonar?\b|saron|fed.?funds|forward|treasur|^bid$"
+)
+_IBOR = re.compile("ibor|bbsw")
 _NOT_CONTINUOUS = re.compile(r"(annual|quarter|month)(ly)? comp|compounded (semi|annual|quarter|month)|/ ?360")
 
 
@@ -35,7 +38,8 @@ class RateCurve:
     points: list[Point] = field(default_factory=list)
     #: That which its own rows give.
     convention: str = ""
-    has_deposits: bool = False
+    #: Whether its name or its deposits suggest so.
+    may_be_ibor: bool = False
     error: BookError | None = None
 
     @property
@@ -55,7 +59,8 @@ def read_rates(table: Table, today: date, *, par: bool) -> list[RateCurve]:
     by_currency: dict[str, list[Row]] = defaultdict(list)
     for row in table.rows:
         is_set = "currency" in table and table["currency"].index < 0
-        by_currency[(is_set and usual_currency) or table.get(row, "currency", "")].append(row)
+        named = currency_in(table.text(row, "curve")) if is_set or "currency" not in table else ""
+        by_currency[named or (is_set and usual_currency) or table.get(row, "currency", "")].append(row)
     if len(by_currency) > limits.MAX_CURRENCIES:
         raise too_large(table.place(table.header, "currency"), f"has more than {limits.MAX_CURRENCIES} currencies")
     if "" in by_currency and len(by_currency) > 1:
@@ -127,11 +132,11 @@ def _kind_of_bare(table: Table, par: bool) -> str:
         if word != ZERO:
             raise BookError(table.place(row, other), f"says {quoted(other.cell(row))}, {doubt}")
     labels = [text for text in (*table.labels, table.names[-1]) if not _SAYS[ZERO].search(plain(text))]
-    if label := label_with(labels, _SWAPS):
+    # A discount curve is made from swaps, and may well be given as zero rates.
+    if label := label_with([text for text in labels if "discount" not in plain(text)], _SWAPS):
         raise BookError(table.place(table.header), f"goes with {quoted(label)}, {doubt}")
-    others = [
-        str(cell) for other in table.columns if not other.role for cell in (other.title, other.cell(table.rows[-1]))
-    ]
+    unread = (other for other in table.columns if other.role in ("", "curve") and not other.choice)
+    others = [text for other in unread for text in (other.title, *table.samples.get(other.index, ()))]
     if label := label_with([*labels, *(text for text in others if "zero" not in plain(text))], _SWAPS_OR_INDEX):
         table.warn(
             "guess",
@@ -163,6 +168,11 @@ def _fill(curve: RateCurve, rows: list[Row], today: date) -> BookError | None:
         rows = for_the_day(table, rows, today)
         if table.tenors and len(rows) > 1:
             raise BookError(table.place(rows[1]), "is a second row of rates for one currency and day; keep one")
+        names = list(dict.fromkeys(filter(None, (table.text(row, "curve") for row in rows))))
+        curve.may_be_ibor = bool(label_with([*names, *table.names], _IBOR))
+        if len(names) > 1:
+            message = f"the rows of {listed(list(map(quoted, names)))} are taken for one curve"
+            table.warn("guess", table.place(rows[0], "curve"), message)
         given = (table[role] for role in (FACTOR, ZERO, PAR) if any(not is_gap(table.cell(row, role)) for row in rows))
         columns = table.tenors or list(given)[:1]
         for row in rows:
@@ -194,7 +204,7 @@ def _point(curve: RateCurve, row: Row, column: Column, today: date) -> Point | N
     if role == PAR:
         curve.convention = curve.convention or table.word(row, "rate convention")
         for word, other in table.words(row, "instrument"):
-            curve.has_deposits |= word == "deposit"
+            curve.may_be_ibor |= word == "deposit"
             if word not in ("swap", "deposit"):
                 raise BookError(
                     table.place(row, other), f"says {quoted(other.cell(row))}, but would be read as a par rate"

@@ -14,6 +14,8 @@ from app.books.tables.table import Table
 from app.books.values.measures import IN_BP, Measure, Shares
 
 _TIMES = re.compile(r"[x×] ?([0-9.,]+)|([0-9.,]+) ?[x×]")
+# A move as large as this is meant as a share of the rates.
+_HUGE_RATE_MOVE_BP = 2000
 _MOVES = ("spreads", "rates", "correlation")
 
 
@@ -39,7 +41,9 @@ class RateMove(Measure):
         value, unit, _ = self.number(cell, unit)
         if unit not in IN_BP and value:
             raise UnreadableError(f"{quoted(cell)} shows no unit; write it like +100bp or +1%")
-        return float(value * IN_BP.get(unit, 0) / IN_BP["decimal"]), ""
+        if abs(move := value * IN_BP.get(unit, 0)) >= _HUGE_RATE_MOVE_BP:
+            raise UnreadableError(f"{quoted(cell)} would be added to every rate; write the move like +100bp or +1%")
+        return float(move / IN_BP["decimal"]), ""
 
 
 SCENARIOS = Kind(
@@ -47,6 +51,7 @@ SCENARIOS = Kind(
     about="Moves of the market, under which every netting set is priced again. Rows of one scenario act together.",
     example="scenario, spreads, rates, correlation",
     needs=(("scenario",), _MOVES),
+    groupings="",
     roles=(
         Role("scenario", "Its name", "Scenario, Scenario name, Scenario id, Stress", settable=False),
         Role(

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from app.books import limits
-from app.books.errors import BookError, UnreadableError, quoted
+from app.books.errors import BookError, Faults, UnreadableError, quoted
 from app.books.files.cells import UNCALCULATED, Cell, Row, Sheet, is_gap
 from app.books.model import BookWarning, Choice
 from app.books.tables.description import Kind
@@ -66,6 +66,7 @@ class Table:
     spread_unit: str | None = None
     today: date | None = None
     _readers: dict[object, Reader | Vocabulary] = field(default_factory=dict)
+    _failed: int = 0
 
     def __contains__(self, role: str) -> bool:
         return role in self.used
@@ -106,7 +107,7 @@ class Table:
         for column in [column for role in roles for column in self.used.get(role, ()) if column.choice is None]:
             holds, cells = self.kind.by_name[column.role].holds, self.distinct(column)
             if isinstance(holds, Vocabulary):
-                column.loose |= not any(map(holds.meaning, cells))
+                column.loose |= all(map(holds.is_foreign, cells))
             elif not all(map(is_gap, cells)) and not any(map(is_number, cells)):
                 self.give(column, "")
 
@@ -138,6 +139,11 @@ class Table:
 
     def warn(self, code: str, place: str, message: str) -> None:
         self.warnings.append(BookWarning(code, f"{place}: {message}"))
+
+    def failure(self, faults: Faults) -> str | None:
+        """One row's faults as a message."""
+        self._failed += bool(faults.found)
+        return faults.message() if self._failed <= limits.MAX_FULL_FAULTS else faults.message(1)
 
     def reader(self, role: str) -> Reader | Vocabulary:
         holds = self.kind.by_name[role].holds

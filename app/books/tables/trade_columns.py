@@ -78,7 +78,7 @@ TRADES = Kind(
             usual.NETTING_SET,
             like=lambda key, cells: "nettingset" in key,
         ),
-        Role("netting", "Whether it nets with other trades at all", usual.NETTING, words.NETTING),
+        Role("netting", "Whether it nets with other trades at all", usual.NETTING, words.NETTING, in_titles=["no"]),
         usual.currency(
             "That of the notional",
             loose="Settlement currency, Settlement ccy, Settle currency, Settle ccy, Payment currency, Payment ccy, "
@@ -91,6 +91,7 @@ TRADES = Kind(
             "Product, Product type",
             words.PRODUCTS,
             loose="Type, Trade type, Deal type, Instrument, Instrument type",
+            in_titles=words.PRODUCTS.refused,
             several=True,
         ),
         Role("factor", "An index's factor, if its quotes give none", "Factor, Index factor", Measure, several=True),
@@ -100,6 +101,7 @@ TRADES = Kind(
             "Status, Trade status, Deal status, Trade state, Deal state",
             words.STATUSES,
             loose="State",
+            in_titles=["ended"],
             several=True,
         ),
         Role(

@@ -16,7 +16,8 @@ from app.books.values.dates import is_date
 from app.books.values.measures import SMALL_AMOUNT, SMALL_SPREAD, UNIT_NAMES, Money
 from app.books.values.vocabularies import NETTING, STATUSES
 
-_NO_SET = re.compile(r"no|gross|#.*|-+")
+# What spreadsheets, databases and data frames write for no value. NAT may be a bank.
+_NO_SET = re.compile(r"(?i:no|gross|#.*|\W+|\\n|undefined|[(<\[](na|null|none|blank|empty)[)>\]])|NaT")
 _IDENTITY = ("id", "counterparty", "reference", "side", "maturity", "tenor")
 _AROUND_STATUS = re.compile(r"^all | (trades|deals|positions|cds):?$")
 _STANDARD_COUPON = re.compile(r"(25|100|500|1000)([.,]0*)?( ?bps?)?|[15]([.,]0*)? ?%?|0[.,]0[15]0*")
@@ -61,6 +62,10 @@ def _not_a_trade(table: Table, row: Row) -> str:
 
 
 def _settle_columns(table: Table) -> None:
+    for column in table.used.get("ended", [])[:]:
+        # A deal that is closed on a day may have begun on it.
+        if column.heading.key != "closed" and not column.choice and any(map(is_date, table.distinct(column))):
+            table.give(column, "unwind date")
     table.doubt("status", "live", "ended", "product", "tier", "factor")
     # Beside a maturity date, a tenor is the one that the trade began with.
     if "tenor" in table and any(table.cell(row, "maturity") and table.cell(row, "tenor") for row in table.rows):
@@ -126,7 +131,7 @@ class _Reader:
             for step in (self._status, self._side, self._notional, self._coupon, self._term, self._netting, self._rest):
                 with faults:
                     step(found, row)
-        trade.error = faults.message()
+        trade.error = table.failure(faults)
         return found
 
     def _read_section(self, above: int) -> tuple[str, str]:
@@ -193,7 +198,7 @@ class _Reader:
         name = plain(trade.netting_set)
         if name and (
             (is_gap(name) and name != "na")
-            or _NO_SET.fullmatch(name)
+            or _NO_SET.fullmatch(trade.netting_set)
             or ("net" in name and NETTING.meaning(name) == "no")
         ):
             trade.unplaced = True
@@ -206,7 +211,7 @@ class _Reader:
         table = self._table
         if table.cell(row, "correlation"):
             found.trade.correlation = table.read(row, "correlation")
-        found.is_index = any([word == "index" for word, _ in table.words(row, "product")])  # noqa: C419
+        found.is_index = "index" in dict(table.words(row, "product"))
         found.factor = table.get(row, "factor")
         found.tier, found.code, found.clause = (
             table.word(row, "tier"),

@@ -10,7 +10,7 @@ from typing import Any
 
 from app.books.errors import UnreadableError, quoted
 from app.books.files.cells import Cell, Number, is_gap, plain
-from app.books.files.units import CURRENCIES
+from app.books.files.units import BUSINESS_DAYS, CURRENCIES
 from app.books.values.dates import as_days
 from app.books.values.readers import Context, Reader, label_with
 
@@ -76,6 +76,15 @@ def in_bp(number: Number, cell: Cell) -> Decimal:
     if number.unit not in IN_BP or (number.currency and isinstance(cell, str)):
         raise UnreadableError(f"{quoted(cell)} is in {number.unit or number.currency}, not bp, percent or decimals")
     return number.value * IN_BP[number.unit]
+
+
+class Multiple(Measure):
+    about = "A number, like `1.5` or `1.5x`"
+
+    def read(self, cell: Cell, unit: str) -> tuple[Any, str]:
+        if plain(cell).startswith("+"):
+            raise UnreadableError(f"{quoted(cell)} looks like a move; write the multiple, like 1.5")
+        return super().read(cell.strip("xX× ") or cell if isinstance(cell, str) else cell, unit)
 
 
 class Money(Measure):
@@ -275,9 +284,7 @@ class Days(Measure):
     def read(self, cell: Cell, unit: str) -> tuple[Any, str]:
         if "w" in plain(cell) and (days := as_days(cell)):
             return days, "calendar days"
-        number = self.number(
-            re.sub("(business|working) days?", "bd", plain(cell)) if isinstance(cell, str) else cell, unit
-        )
+        number = self.number(re.sub(BUSINESS_DAYS, "bd", plain(cell)) if isinstance(cell, str) else cell, unit)
         if number.unit not in ("", "days", "business days") or number.value % 1:
             raise UnreadableError(f"{quoted(cell)} is not a whole number of days, like 14 or 2W")
         if number.unit == "business days" or unit == "business days":

@@ -6,6 +6,13 @@ _YES, _NO = "Yes, Y, True, 1", "No, N, False, 0"
 _STANDARD = "every row is priced as a standard CDS"
 
 ANSWERS = Vocabulary("yes or no", {"yes": f"{_YES}, X", "no": _NO})
+DEFAULTS = Vocabulary(
+    "yes or no",
+    {
+        "yes": f"{_YES}, X, Defaulted, Default, In default",
+        "no": f"{_NO}, Not defaulted, No default, Performing, Live, Active, Alive",
+    },
+)
 
 SIDES = Vocabulary(
     "a side",
@@ -24,7 +31,8 @@ NETTING = Vocabulary(
         "yes": f"{_YES}, Net, Nets, Netted, Nettable, Netting, Enforceable, Allowed, Eligible, Applies, Applicable, "
         "Close-out",
         "no": f"{_NO}, Gross, Not enforceable, Unenforceable, Non-enforceable, No netting, Not netted, Unnetted, "
-        "Non-netted, Not nettable, Non-nettable, Non-netting, Does not net, Not allowed, Not eligible, Ineligible",
+        "Non-netted, Not nettable, Non-nettable, Non-netting, Does not net, Do not net, Not allowed, "
+        "Not eligible, Ineligible",
     },
     general="yes",
 )
@@ -37,11 +45,12 @@ STATUSES = Vocabulary(
     "a status",
     {
         "live": "Live, Active, Open, Confirmed, Verified, Booked, New, Amended, Outstanding, Current, Valid, "
-        "Validated, "
+        "Validated, Amendment, Partial unwind, Partial termination, Partial novation, "
         "Approved, Affirmed, Matched, Done, Executed, Cleared, Alive, Certain, Modified, Traded, Effective, In force, "
         "Authorised, Authorized, Accepted, Released, Existing, Running, OK, Partially novated, "
         "Partially terminated, Partially unwound",
-        "in doubt": "Pending, Completed, Processed, Unconfirmed, Unmatched, Settled, Pending confirmation",
+        "in doubt": "Pending, Completed, Processed, Unconfirmed, Unmatched, Settled, Pending confirmation, "
+        "Pending approval, Pending settlement, Awaiting confirmation",
         "ended": _ENDED,
     },
     general="live",
@@ -69,7 +78,8 @@ PRODUCTS = Vocabulary(
     },
     refused={
         f"{_STANDARD}, on one name or an index": "Option, Options, Swaption, Total return, TRS, Tranche, Tranched, "
-        "Basket, Digital, IRS, Interest rate swap, CLN, FTD, NTD, First to default, Nth to default, Lock, Bond"
+        "Basket, Digital, IRS, Interest rate swap, CLN, FTD, NTD, First to default, Nth to default, Lock, Bond, "
+        "CDO, CSO, Equity, FX, Forward, Future, Repo, Recovery swap"
     },
     general="CDS",
 )
@@ -95,10 +105,13 @@ TIERS = Vocabulary(
     "a tier",
     {
         SENIOR: "SNRFOR, Senior, Snr, Sr, Sen, Senior unsecured, Sr unsecured, Snr unsec, Sr unsec, Senior unsec, "
-        "Senior preferred, Unsecured, SU, Unsubordinated, Senior debt, Senior unsecured debt",
-        "senior non-preferred": "SNRLAC, Senior non-preferred, Sr non-preferred, SNP, SLA, Senior loss absorbing",
+        "Senior preferred, Unsecured, SU, Unsubordinated, Senior debt, Senior unsecured debt, "
+        "Senior unsecured bond",
+        "senior non-preferred": "SNRLAC, Senior non-preferred, Sr non-preferred, SNP, SLA, Senior loss absorbing, "
+        "Senior non-pref",
         "secured": "SECDOM, Secured, Senior secured, Sr secured",
-        "subordinated": "SUBLT2, Subordinated, Sub, Subordinate, Subord, LT2, Lower tier 2, Tier 2, T2",
+        "subordinated": "SUBLT2, Subordinated, Sub, Subordinate, Subord, LT2, Lower tier 2, Tier 2, T2, Sub debt, "
+        "Subordinated debt",
         "junior": "JRSUBUT2, Junior, Jr, Junior subordinated, Jr sub, UT2, PREFT1",
     },
     general=SENIOR,
@@ -133,7 +146,8 @@ COLLATERAL = Vocabulary(
     {
         "yes": f"{_YES}, CSA, Collateralised, Collateralized, Margined, Signed, Active, In place, ISDA CSA, "
         "ISDA with CSA, Two-way, 2-way, Bilateral, Cash, Securities, Bonds, VM, Daily, Full, Standard, NY law, "
-        "English law, NY, English, Secured, X, Zero threshold, Cash only, Cash and bonds, Cash and securities, "
+        "New York law, Gilts, Cash and gilts, English law, NY, English, Secured, X, Zero threshold, "
+        "Cash only, Cash and bonds, Cash and securities, "
         "Govt bonds, Government bonds, Treasuries, UST, USD, EUR, GBP, JPY, CHF",
         "no": f"{_NO}, None, N/A, No CSA, Uncollateralised, Uncollateralized, Unmargined, Unsecured, Not signed, "
         "Unsigned, Non-CSA, Without CSA, No collateral, Non-collateralised, Non-collateralized, Not collateralised, "

@@ -10,9 +10,10 @@ from app.books.files.cells import Cell, plain
 _BREAK = re.compile(r"[\s._/(),+&:-]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _NUMBER = re.compile(r"(-?[0-9]+)(?:[.,]0*)?")
+_PLURAL = re.compile(r"(?<=[a-z]{3})s(?![a-z])", re.IGNORECASE)
 _LONGEST_PHRASE, _MOST_SHOWN = 6, 8
-# Beside other words these mean too many things: "CSA no 1".
-_ONLY_ALONE = {"yes", "no", "true", "false", "none"}
+# Beside other words these mean too many things: "CSA no 1", "Bond hedge", "Quarter ended".
+_ONLY_ALONE = {"yes", "no", "true", "false", "none", "bond", "ended", "gross"}
 
 
 def phrases(text: str) -> list[str]:
@@ -67,6 +68,10 @@ class Vocabulary:
     def meaning(self, cell: Cell) -> str | None:
         found = self._found(cell)
         return next((meaning for meaning in found if meaning in self.meanings), None) if len(found) == 1 else None
+
+    def mentions(self, text: str) -> set[str | None]:
+        """The meanings of the phrases in a title, which may put them in the plural. A sheet named T2 says nothing."""
+        return {*self._found(text), *self._found(_PLURAL.sub("", text))} if len(text) > 2 else set()
 
     def is_foreign(self, cell: Cell) -> bool:
         """Whether the cell may well be about something else."""
