@@ -15,7 +15,8 @@ from app.books.tables.table import Column, Table
 from app.books.values.words import Vocabulary
 
 _MOST_NOTES, _MOST_COLUMNS = 20, 50
-_EXCLUDES = re.compile(r"(?<![a-z])(ex|excl|excludes|excluding|except)(?![a-z])")
+# A whole sentence is a note, and other words say what the table does not hold.
+_NO_TITLE = re.compile(r"\.$|(?<![a-z])(ex|excl|excludes|excluding|except)(?![a-z])")
 
 
 def _columns(table: Table) -> list[Column]:
@@ -64,7 +65,7 @@ def warnings(table: Table) -> Iterator[BookWarning]:
 def _titles(table: Table) -> Iterator[BookWarning]:
     """A title like Index tranches may say of every row what no column does."""
     for role in (role for role in table.kind.roles if role.in_titles and role.name not in table):
-        for text in (text for text in table.names if not _EXCLUDES.search(plain(text))):
+        for text in (text for text in table.names if not _NO_TITLE.search(plain(text))):
             if isinstance(role.holds, Vocabulary) and role.holds.mentions(text).intersection(role.in_titles):
                 message = (
                     f"the {table.kind.name} go with {quoted(text)}, which is not taken for their {role.name}. "
