@@ -1,18 +1,8 @@
-"""What the command shows, and that the manual shows the same."""
-
-import re
+"""What the command shows."""
 
 from app.books.writing.listing import Listing, Row
 from service_tests.books.running import command, saved
 from service_tests.books.tables import HEADINGS, OPTIONS
-
-FIGURE = re.compile(r"(?<= )[+-]?[0-9][0-9,.]*(?=%?$|%? )")
-
-
-def table(text, title):
-    """The figures of each row, by its name."""
-    lines = text[text.index(title) :].split("\n\n")[0].split("```")[0].splitlines()[3:]
-    return {line.split("  ")[0]: [float(x.replace(",", "")) for x in FIGURE.findall(line)] for line in lines}
 
 
 def test_warnings_come_before_any_figure_and_what_is_missing_is_said(server, tmp_path):
@@ -30,6 +20,15 @@ def test_warnings_come_before_any_figure_and_what_is_missing_is_said(server, tmp
     parts += ["hedges by name", "alone and without collateral", "Scenarios, in EUR", "1 trade left out"]
     assert sorted(parts, key=output.index) == parts
     assert (status, "Tight: quotes.csv, row 2, column C (1Y): Bank: the spread would fall" in errors) == (1, True)
+
+
+def test_one_counterparty_alone_is_shown_with_its_last_trades(server, tmp_path):
+    rows = [f"T{k},Bank,Miner,buy,1m,100,1Y" for k in range(20)]
+    trades = "\n".join([HEADINGS, *rows, "NEW,Bank,Miner,sell,10m,100,1Y", "X,Shop,Miner,buy,1m,100,1Y"])
+    _, output, _ = command(saved(tmp_path, trades=trades), OPTIONS | {"url": server.url, "only": "Bank"})
+    *shown, tried = (line.split() for line in output.split("CVA by trade")[1].splitlines()[3:23])
+    assert [row[0] for row in shown] == [f"T{k}" for k in range(1, 20)]
+    assert (tried[0], tried[-1][0], "the last 20 of 21" in output) == ("NEW", "-", True)
 
 
 def test_a_narrow_terminal_folds_names_and_drops_columns_but_cuts_no_figure():

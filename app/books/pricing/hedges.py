@@ -90,5 +90,7 @@ def _sum_of_any(values: Iterable[float | None]) -> float | None:
 
 def about_missing_hedges(sets: Sequence[BookSet]) -> list[BookWarning]:
     missing = [found.netting_set or "(no name)" for found in sets if found.error or found.hedges_error]
-    message = f"the hedges of {counted(len(missing), 'netting set')} are missing, also by name: {listed(missing, 5)}"
+    message = (
+        f"the hedges, and their sums by name, leave out {counted(len(missing), 'netting set')}: {listed(missing, 5)}"
+    )
     return [BookWarning("hedges_incomplete", message)] if missing else []

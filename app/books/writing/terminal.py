@@ -58,9 +58,11 @@ class Terminal:
         self._warnings("about the book", (("", each) for each in results.warnings if each not in book.warnings))
         listings = Listings(results)
         self._table(listings.counterparties(with_dva=bool(book.own)))
+        if book.options.only:
+            self._table(listings.trades())
         if results.hedges:
             self._table(listings.hedges_by_counterparty())
-            self._table(listings.hedges_by_name())
+            self._table(listings.hedges_by_name(only=book.options.only))
         if book.options.risk:
             self.say("A trade's own sensitivities, in --out, are alone and without collateral.", style="dim")
         if results.scenarios:

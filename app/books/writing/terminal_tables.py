@@ -1,4 +1,4 @@
-"""The short tables that a terminal shows: CVA by counterparty, the largest hedges, and the scenarios."""
+"""The short tables that a terminal shows: CVA by counterparty and by trade, the largest hedges, and the scenarios."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from app.books.risk_results import BookNameHedge
 from app.books.writing.columns import hedges_by_counterparty, hedges_in_words
 from app.books.writing.listing import Listing, Row
 
-_MOST_COUNTERPARTIES, _MOST_SCENARIOS = 40, 20
+_MOST_COUNTERPARTIES, _MOST_TRADES, _MOST_SCENARIOS = 40, 20, 20
 _MOST_HEDGED_COUNTERPARTIES, _MOST_HEDGES_EACH, _MOST_HEDGED_NAMES = 6, 3, 8
 _TOTALS = {
     "risk_free": "Risk-free",
@@ -56,6 +56,19 @@ class Listings:
         headings = ("Counterparty", "Trades", *columns.values())
         return Listing(f"CVA by counterparty{self._currency}", headings, rows, notes, optional=("Peak PFE", "Trades"))
 
+    def trades(self) -> Listing:
+        """The last ones, since a trade that is being tried is added at the end."""
+        trades = self._results.trades
+        rows = [
+            Row((t.id, *map(self._money, (t.risk_free, t.cva, t.allocated_cva)), self._money(t.incremental_cva, "+")))
+            for t in trades[-_MOST_TRADES:]
+        ]
+        notes = ["Allocated CVAs add up to their set's. Incremental is what a trade adds to it."]
+        if len(trades) > len(rows):
+            notes.append(f"These are the last {len(rows)} of {len(trades):,}, which --out lists.")
+        headings = ("Trade", "Risk-free", "Standalone", "Allocated", "Incremental")
+        return Listing(f"CVA by trade{self._currency}", headings, rows, notes, optional=("Risk-free",))
+
     def hedges_by_counterparty(self) -> Listing:
         rows = []
         for party, hedges in hedges_by_counterparty(self._results.hedges)[:_MOST_HEDGED_COUNTERPARTIES]:
@@ -67,7 +80,7 @@ class Listings:
         headings = ("Counterparty, name", "CVA CS01", "Std err", _PROTECTION)
         return Listing(f"Largest hedges by counterparty{self._currency}", headings, rows, ends_in_words=True)
 
-    def hedges_by_name(self) -> Listing:
+    def hedges_by_name(self, *, only: str | None) -> Listing:
         hedges = self._results.hedges_by_name
         rows = [
             Row(
@@ -85,7 +98,7 @@ class Listings:
             "a name's quotes. On default is its change if the name fails now. The trades",
             "hedge the quotes that matter most, and work together; --out lists them all.",
         )
-        title = f"Largest hedges by name, over the whole book{self._currency}"
+        title = f"Largest hedges by name, {f'with {only}' if only else 'over the whole book'}{self._currency}"
         headings = ("Name", "CVA CS01", "Std err", "On default", _PROTECTION)
         return Listing(title, headings, rows, notes, ends_in_words=True)
 

@@ -21,6 +21,7 @@ from app.books.risk_results import BookScenarioTotal
 from app.books.writing import workbook as writing
 from app.books.writing.formats import as_both, as_csv
 from app.books.writing.workbook import as_workbook, sheets
+from service_tests.books.pricing.desk import desk
 from service_tests.books.tables import read
 from service_tests.books.writing.made_up import broken_set, hedges, netting_set, results
 
@@ -90,6 +91,13 @@ def test_what_is_missing_and_the_warnings_come_before_any_figure():
     assert lines(workbook["warnings"])[1] == ["warning", "book", doubt.code, doubt.message]
     assert [row[0] for row in lines(workbook["warnings"])[2:]] == ["failure"] * 5
     assert lines(workbook["left_out"])[1] == list(vars(ended).values())
+
+
+def test_the_summary_gives_the_exchange_rates_and_the_proxies():
+    workbook = openpyxl.load_workbook(io.BytesIO(as_workbook(read(**desk()), results(SETS))))
+    rows = lines(workbook["Summary"])
+    said = " ".join(row[0] for row in rows[rows.index(["Assumptions"]) : rows.index(["Terms"])])
+    assert ("1 EUR = 1.08 USD" in said, "By proxy: " in said) == (True, True)
 
 
 def test_the_smaller_counterparties_share_a_row_that_keeps_the_total():

@@ -15,7 +15,7 @@ from app.books.writing.workbook.figures import Digits, Figures
 from app.books.writing.workbook.page import HEADING, RULED, TOTAL, Cell, Page, Row, Style, caption, paragraph, title
 from app.books.writing.workbook.sheets import AMBER, AMBER_BACK, BLUE, INK, MUTED, RED, RED_BACK, SHADE, Sheet
 
-_MOST_COUNTERPARTIES, _MOST_NAMES, _MOST_SCENARIOS = 15, 10, 20
+_MOST_COUNTERPARTIES, _MOST_NAMES, _MOST_SCENARIOS, _MOST_NOTES = 15, 10, 20, 10
 _HEDGED_COUNTERPARTIES, _HEDGES_EACH = 5, 3
 _CHART_HEIGHT, _HEADING_WIDTH = 225, 11
 _IN_MASTHEAD = ("Valuation date", "Currency", "Only counterparty")
@@ -59,6 +59,8 @@ def write_summary(
     if results.hedges:
         page.block(list(_hedges_by_name(results, figures)))
         page.block(list(_hedges_by_counterparty(results, figures)))
+    if assumed := _assumptions(book):
+        page.block([title("Assumptions"), *(paragraph(line, font_color=MUTED) for line in assumed)])
     terms = [
         Row([Cell(term, style={"bold": True}), Cell(meaning, span=0)], {"font_color": MUTED, "valign": "top"})
         for term, meaning in _TERMS.items()
@@ -91,6 +93,14 @@ def _masthead(book: Book, results: BookResults) -> list[Row]:
         ),
         caption(" · ".join(f"{name}: {value}" for name, value in shown.items())),
     ]
+
+
+def _assumptions(book: Book) -> list[str]:
+    """The exchange rates, and what the reader made of proxies, indices, defaults and the like."""
+    abroad = [market for market in book.markets.values() if market.currency != book.currency and market.fx_rate]
+    rates = ", ".join(f"1 {market.currency} = {market.fx_rate:.6g} {book.currency}" for market in abroad)
+    lines = [f"Converted at spot: {rates}."] * bool(abroad) + book.notes[:_MOST_NOTES]
+    return lines + [f"The sheet inputs has all {len(book.notes):,} notes."] * (len(book.notes) > _MOST_NOTES)
 
 
 def _money(value: float | None, digits: Digits, *, signed: bool = False, bold: bool = False) -> Cell:

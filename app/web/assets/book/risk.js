@@ -53,7 +53,7 @@ export function showHedges({ book, change }) {
   const largest = book.hedges.reduce((most, { cva_cs01 }) => Math.max(most, Math.abs(cva_cs01)), 0) || 100;
   const digits = Math.min(10, Math.max(0, 2 - Math.floor(Math.log10(largest))));
   const slope = (key) => (row) => fixed(row[key], digits, SIGNED);
-  const hedge = (row) => (row.hedge_notional && change(row.hedge_notional) !== change(0) ? order(row) : "");
+  const hedge = (row) => (!row.hedge_note && row.hedge_notional && change(row.hedge_notional) !== change(0) ? order(row) : "");
   const rest = {
     "Std error": (row) => fixed(row.standard_error, digits),
     ...(book.hedges.some(({ dva_cs01 }) => dva_cs01) && { "DVA CS01": slope("dva_cs01") }),
