@@ -41,7 +41,7 @@ def run(command, folder):
 
 
 @cache
-def _printed(command):
+def output_of(command):
     with clone() as folder:
         return run(command, folder)
 
@@ -59,7 +59,7 @@ def refreshed(page):
         kind, text = found.groups()
         if kind == "sh":
             command = text.replace("make book", f".venv/bin{_MAKE_BOOK}")
-            printed[:] = _printed(command) if ".venv/bin/twoname" in command else []
+            printed[:] = output_of(command) if ".venv/bin/twoname" in command else []
             return found[0]
         shown = text.splitlines()
         starts = [k for k, line in enumerate(printed) if words(line) == words(shown[0])]

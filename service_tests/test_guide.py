@@ -23,6 +23,14 @@ def test_the_outputs_are_those_shown(name):
         assert now == pytest.approx(before, rel=1e-3, abs=1.01 * 10 ** -len(figures[0].partition(".")[2])), advice
 
 
+@pytest.mark.parametrize("flags", ["", " --risk"])
+def test_the_example_has_no_warning(flags):
+    output = manual.output_of(
+        f".venv/bin/twoname book examples/book/*.csv --correlation 0.4{flags} --out results.xlsx\n"
+    )
+    assert (output[-1], [line for line in output if "warning" in line]) == ("Wrote results.xlsx", [])
+
+
 @pytest.mark.parametrize("name", manual.PAGES)
 def test_the_tables_shown_are_from_the_examples(name):
     examples = [set(path.read_text().splitlines()) for path in (ROOT / "examples").rglob("*.csv")]

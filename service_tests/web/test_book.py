@@ -128,6 +128,7 @@ def test_a_large_book_shows_its_first_rows_and_finds_the_others(filled):
     filled.route("**/v1/book", lambda route: route.fulfill(body=as_json(read(), results)))
     drop(filled, trades=f"{HEADINGS}\nT1,Bank,Miner,buy,1m,100,1Y", quotes=QUOTES)
     expect(filled.locator("#counterparties tbody th").first).to_have_text("Bank 2999")
+    expect(filled.get_by_role("button", name="Download workbook")).to_be_disabled()
     filled.get_by_role("radio", name="By counterparty").check()
     filled.locator("#counterparties").get_by_role("searchbox").fill("bank 7")
     filled.locator("#counterparties").get_by_role("button", name="Show more").click()
