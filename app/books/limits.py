@@ -16,6 +16,8 @@ MAX_SHEETS = 200
 #: Rows that hold two or more known headings.
 MAX_HEADING_ROWS = 10_000
 MAX_TRADES = 50_000
+#: In the trades' cells that are used, as JSON writes them, since the results and their messages repeat them.
+MAX_TRADE_CHARACTERS = 32 * 2**20
 MAX_SCENARIOS = 50
 MAX_SCENARIO_ROWS = 2_000
 #: Headings given a role, and roles given a value.

@@ -186,3 +186,8 @@ def test_cells_with_no_words_are_not_headings(monkeypatch):
     rows = [f"T{k},Bank,Miner,buy,,,5Y,-,?" for k in range(30)]
     assert len(read(trades="\n".join([f"{HEADINGS},comment,note", *rows])).trades) == 30
     assert meaning(read(holidays="Calendar,Holiday\nUSD,2026-07-03")) == meaning(read())
+
+
+def test_a_table_of_defaults_overrules_a_vendors_quotes():
+    book = read(defaults="Name,Defaulted,Recovery\nMiner,Yes,25%")
+    assert (book.curves["Miner"].defaulted, book.curves["Miner"].recovery_rate, said(book)) == (True, 0.25, "")

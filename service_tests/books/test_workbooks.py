@@ -170,3 +170,9 @@ def test_the_messages_of_very_many_failed_rows_are_kept_short(monkeypatch):
     assert "(maturity)" in first.error
     assert "(side)" in second.error
     assert second.error.endswith("And 3 more")
+
+
+def test_text_that_the_results_would_repeat_is_bounded_by_its_written_size(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_TRADE_CHARACTERS", 1000)
+    assert read(trades=written([[*HEADINGS.split(","), "comment"], ["x" * 100, *ROW[1:], "🙂" * 400]])).trades
+    assert "their cells hold more than" in refusal(trades=written([HEADINGS.split(","), ["🙂" * 100, *ROW[1:]]]))

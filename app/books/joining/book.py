@@ -1,5 +1,6 @@
 """Files as a book: find the tables, read each, and join them."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -121,6 +122,9 @@ def _trade_rows(sources: Sources, options: Options) -> list[TradeRow]:
     tables = sources.of(TRADES)
     if sum(len(table.rows) for table in tables) > limits.MAX_TRADES + 200:
         raise too_large("trades", f"there are more than {limits.MAX_TRADES:,}")
+    cells = (item for table in tables for c in table.columns if c.role for item in table.distinct(c).items())
+    if sum(len(json.dumps(cell)) * times for cell, times in cells if type(cell) is str) > limits.MAX_TRADE_CHARACTERS:
+        raise too_large("trades", f"their cells hold more than {limits.MAX_TRADE_CHARACTERS >> 20} MiB of text")
     rows = [row for table in tables for row in read_trades(table)]
     if not rows:
         raise BookError(tables[0].sheet.source, "has the headings of trades, but no trades", Fault.MISSING_TABLE)

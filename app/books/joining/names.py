@@ -132,6 +132,8 @@ class Names:
             elif len(set(offers)) > 1 and Wish._fields[part] == "tier":
                 # A currency or a clause must not choose the tier.
                 break
+        # A vendor goes on quoting a name for a while after a desk's own table says that it has defaulted.
+        entries = [entry for entry in entries if entry.facts.get("defaulted") == "yes"] or entries
         return several_curves(quoted(name), entries) or entries[0]
 
     def _nearest(self, key: str) -> str:
