@@ -191,3 +191,13 @@ def test_cells_with_no_words_are_not_headings(monkeypatch):
 def test_a_table_of_defaults_overrules_a_vendors_quotes():
     book = read(defaults="Name,Defaulted,Recovery\nMiner,Yes,25%")
     assert (book.curves["Miner"].defaulted, book.curves["Miner"].recovery_rate, said(book)) == (True, 0.25, "")
+
+
+def test_an_indexs_series_and_version_are_heeded_in_their_own_columns():
+    def tables(heading, first, second):
+        rows = f"Bank,,.4,5Y,90\nCDX IG,{first},.4,3Y,40\nCDX IG,{second},.4,5Y,60"
+        return {"trades": TRADES.replace("Miner", "CDX IG"), "quotes": f"name,{heading},recovery,tenor,spread\n{rows}"}
+
+    assert said(read(**tables("series", 47, 47))) == said(read(**tables("version", 1, 1))) == ""
+    assert "a curve has one series" in refusal(**tables("series", 40, 47))
+    assert "has no Factor" in said(read(**tables("version", 2, 2)))

@@ -176,3 +176,13 @@ def test_text_that_the_results_would_repeat_is_bounded_by_its_written_size(monke
     monkeypatch.setattr(limits, "MAX_TRADE_CHARACTERS", 1000)
     assert read(trades=written([[*HEADINGS.split(","), "comment"], ["x" * 100, *ROW[1:], "🙂" * 400]])).trades
     assert "their cells hold more than" in refusal(trades=written([HEADINGS.split(","), ["🙂" * 100, *ROW[1:]]]))
+
+
+def test_a_formula_is_not_0_where_calculation_is_manual():
+    book = xlsxwriter.Workbook(content := io.BytesIO())
+    book.set_calc_mode("manual")
+    sheet = book.add_worksheet()
+    sheet.write_row(0, 0, ["counterparty", "mpor", "threshold"])
+    sheet.write_row(1, 0, ["Bank", 14, "=5*1000000"])
+    book.close()
+    assert "never calculated" in refusal(agreements=content.getvalue())

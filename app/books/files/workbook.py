@@ -74,11 +74,12 @@ def _sheets(archive: zipfile.ZipFile, source: str, budget: Budget) -> list[Sheet
     texts = _Texts()
     if parts.get("sharedStrings") in archive.namelist():
         parse(archive, parts["sharedStrings"], texts.start, texts.end)
+    calculation = settings.get("calcPr", {})
     shared = _Shared(
         texts=texts.shared,
         formats=_formats(archive, parts["styles"]) if parts.get("styles") in archive.namelist() else {},
         from_1904=settings.get("workbookPr", {}).get("date1904") in _TRUE,
-        uncalculated=settings.get("calcPr", {}).get("fullCalcOnLoad") in _TRUE,
+        uncalculated=calculation.get("fullCalcOnLoad") in _TRUE or calculation.get("calcOnSave", "1") not in _TRUE,
     )
     sheets = []
     for sheet in listed:

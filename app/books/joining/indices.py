@@ -64,6 +64,8 @@ class Indices:
             raise BookError(
                 curve.place, "its name is that of a tranche or an option, and only whole indices are priced"
             )
+        # Rows of two series would be merged into one curve.
+        entry.fact("series")
         size, factor = entry.fact("names"), entry.fact("factor")
         if size is not None and (size % 1 or not 1 <= size <= limits.MAX_INDEX_NAMES):
             message = f"must be a whole number from 1 to {limits.MAX_INDEX_NAMES:,}; found {size:g}"
@@ -136,7 +138,7 @@ def _has_names(entry: Quoted) -> bool:
 
 def _doubts(entry: Quoted, kin: str, factor: float | None) -> Iterator[BookWarning]:
     curve = entry.curve
-    if factor is None and any(map(index_names.is_later_version, entry.names)):
+    if factor is None and any(map(index_names.is_later_version, [*entry.names, f"v{entry.fact('version')}"])):
         message = f"{curve.name} is a version after a default, but has no Factor, which is taken as 1"
         yield BookWarning("guess", f"{curve.place}: {message}")
     low, high = _HIGH_YIELD_PRICES

@@ -135,6 +135,8 @@ QUOTES = Kind(
             loose="Index factor",
             settable=False,
         ),
+        Role("series", "Only checked: an index's curve is of one series.", "", loose="Series", settable=False),
+        Role("version", "Only checked: an index above 1 needs its factor.", "", loose="Version", settable=False),
         Role(
             "quote type",
             "Checked, and may say that the name is an index",
@@ -154,5 +156,5 @@ QUOTES = Kind(
     ),
     harmless="Bid, Ask, Offer, Short name, Long name, Av rating, Implied rating, Composite depth 5y, "
     "Composite level 5y, "
-    "Depth, Contributor, Data rating, ISIN, Real recovery, CDS real recovery, Series, Version",
+    "Depth, Contributor, Data rating, ISIN, Real recovery, CDS real recovery",
 )
