@@ -201,3 +201,9 @@ def test_an_indexs_series_and_version_are_heeded_in_their_own_columns():
     assert said(read(**tables("series", 47, 47))) == said(read(**tables("version", 1, 1))) == ""
     assert "a curve has one series" in refusal(**tables("series", 40, 47))
     assert "has no Factor" in said(read(**tables("version", 2, 2)))
+
+
+def test_a_spread_of_0_gives_way_to_a_proxy_or_is_warned_of():
+    quotes = "name,recovery,5Y (bp),proxy\nMiner,.4,200,\nBank,.4,0,"
+    assert "Bank cannot default" in said(read(quotes=quotes))
+    assert read(quotes=f"{quotes}Miner").curves["Bank"].points[0].values["spread_bp"] == 200

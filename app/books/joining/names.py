@@ -9,7 +9,7 @@ from typing import NamedTuple
 from app.books import limits
 from app.books.errors import BookError, quoted
 from app.books.files.cells import name_key
-from app.books.model import Curve, Point, Proxy
+from app.books.model import BookWarning, Curve, Point, Proxy
 from app.books.tables.quotes import Quoted, are_alike, several_curves
 from app.books.values.vocabularies import SENIOR
 
@@ -175,6 +175,13 @@ class Names:
         try:
             if curve.error:
                 return
+            # Some exports write 0 where there is no quote.
+            zeros = [point for point in curve.points if len(point.values) == 2 and not point.values["spread_bp"]]
+            if "proxy" in facts and zeros == curve.points:
+                curve.points = []
+            elif zeros:
+                message = f"a spread of 0 means that {curve.name} cannot default; leave a missing quote empty"
+                curve.warnings.append(BookWarning("guess", f"{zeros[0].place}: {message}"))
             if facts.get("defaulted") == "yes":
                 curve.settlement_date = entry.fact("settlement date") or self._today + _TO_SETTLEMENT
             elif not curve.points and "proxy" in facts:
