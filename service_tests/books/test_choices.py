@@ -225,3 +225,14 @@ def test_every_released_heading_keeps_its_role():
     for kind in (kind for kind in KINDS if kind.name in released):
         for role, keys in released[kind.name].items():
             assert {kind.spellings[key].role.name for key in keys.split()} == {role}
+
+
+@pytest.mark.parametrize("gap", ["", "\n"])
+def test_a_table_of_roles_holds_values_too_and_a_flag_overrules_them(gap):
+    tables = {"trades": f"{HEADINGS}\nT1,Bank,Miner,5m,100,1Y".replace("side,", "")}
+    tables["columns"] = f"Column,Role\n{gap},side=Sell"
+    for options, side in (({}, "seller"), ({"set": "Side=Buy"}, "buyer")):
+        book = read(**tables, options=options)
+        assert (book.trades[0].terms["side"], book.warnings) == (side, [])
+    with pytest.raises(BookError, match=r'columns.csv, row 2.*"colour" is none of the roles'):
+        read(columns="Column,Role\n,colour=red")

@@ -49,16 +49,18 @@ def test_headings_never_seen_are_priced_and_their_roles_are_saved(filled, server
     expect(filled.locator(".notice").filter(visible=True)).to_have_count(0)
 
     saved = downloaded(filled, "Save the roles").read_bytes()
-    again = priced(server, trades=FOREIGN, columns=saved, options={"set": "side=Buy"})
+    again = priced(server, trades=FOREIGN, columns=saved)
     assert (again["total"]["cva"], again["warnings"]) == (cva, [])
 
     filled.reload()
     for name, value in OPTIONS.items():
         filled.locator(f"#inputs [name={name}]").fill(value)
     drop(filled, trades=FOREIGN, quotes=QUOTES, columns=saved.decode())
+    expect(filled.locator("#cva")).to_have_text(money(cva))
+    filled.locator("#reading summary", has_text="trades.csv").click()
     filled.get_by_label("Face", exact=True).select_option("notional (millions)")
     more = downloaded(filled, "Save the roles").read_bytes()
-    again = priced(server, trades=FOREIGN, columns=saved, more=more, options={"set": "side=Buy"})
+    again = priced(server, trades=FOREIGN, columns=saved, more=more)
     assert again["trades"][0]["notional"] == 5e9
 
 

@@ -9,7 +9,7 @@ from app.books.errors import BookError, Fault, quoted
 from app.books.files.cells import Cell, Row, Sheet, plain, too_large
 from app.books.model import Choice, Options
 from app.books.tables.agreement_columns import AGREEMENTS
-from app.books.tables.choices import Choices
+from app.books.tables.choices import Choices, role_key
 from app.books.tables.description import TENORS, Kind
 from app.books.tables.headings import parse_heading
 from app.books.tables.lists import COLUMNS, CONSTITUENTS, EXCHANGE_RATES, HOLIDAYS
@@ -53,13 +53,7 @@ def find_tables(sheets: Sequence[Sheet], options: Options) -> Found:
     """Tables of columns and their roles are found first, since they say how to find the others."""
     mappings: list[Table] = []
     rests = [_without_mappings(sheet, mappings) for sheet in sheets]
-    stored = [
-        Choice(table.text(row, "column"), table.text(row, "role"), table.place(row, "role"))
-        for table in mappings
-        for row in table.rows
-        if table.cell(row, "column") and table.cell(row, "role")
-    ]
-    found = Found(Choices(KINDS, [options.columns, stored], options.values), mappings)
+    found = Found(_choices(mappings, options), mappings)
     for sheet, whole in zip(rests, sheets, strict=True):
         if not found.choices.ignores(sheet):
             tables = _tables_in(sheet, found)
@@ -71,13 +65,28 @@ def find_tables(sheets: Sequence[Sheet], options: Options) -> Found:
     return found
 
 
+def _choices(mappings: Sequence[Table], options: Options) -> Choices:
+    """The flags overrule the tables, in which a role like side=Buy sets a value."""
+    columns, values = [], list(options.values)
+    flagged = {role_key(choice.left) for choice in options.values}
+    rows = [(table, row) for table in mappings for row in table.rows if table.cell(row, "role")]
+    for table, row in rows:
+        text, place = table.text(row, "role"), table.place(row, "role")
+        role, _, value = (part.strip() for part in text.partition("="))
+        if value and role_key(role) not in flagged:
+            values.append(Choice(role, value, place))
+        elif not value and table.cell(row, "column"):
+            columns.append(Choice(table.text(row, "column"), text, place))
+    return Choices(KINDS, [options.columns, columns], values)
+
+
 def _without_mappings(sheet: Sheet, mappings: list[Table]) -> Sheet:
     """Its rows hold headings, so it cannot end at the next ones. It ends at a gap before a row that names no role."""
     rows: list[Row] = []
     table, last = None, 0
     for row in sheet.rows:
         if table and row.number > last + 1:
-            role = table.cell(row, "role")
+            role = str(table.cell(row, "role")).partition("=")[0]
             table = table if (is_heading(role) or plain(role) == "ignore") and len(row.filled()) <= 2 else None
         if not table and any(type(cell) is str and cell.lower() == "role" for cell in row.cells[:6]):
             table = match(COLUMNS, sheet, row, Choices(KINDS))

@@ -93,12 +93,17 @@ CONSTITUENTS = Kind(
 )
 COLUMNS = Kind(
     name="columns",
-    about="What `--column` says, kept with the book.",
+    about="What `--column` and `--set` say, kept with the book.",
     example="column, role",
     needs=(("column",), ("role",)),
     roles=(
         Role("column", "A heading, which may follow a file or a sheet and a colon", "Column, Heading", settable=False),
-        Role("role", "A role on this page, or `ignore`", "Role", settable=False),
+        Role(
+            "role",
+            "A role on this page, or `ignore`; or, with no column, a value like `side=Buy`",
+            "Role",
+            settable=False,
+        ),
     ),
 )
 

@@ -28,6 +28,7 @@ let onChoice;
 
 const option = (value, text, title) => html("option", { value, ...(title && { title }) }, text);
 const needsALook = ({ missing, headings }) => missing.length > 0 || headings.some(({ status }) => status === "unknown");
+const typedValues = () => [...values].filter(([, value]) => value.trim()).map(([role, value]) => `${role}=${value}`);
 
 export function onColumnsChosen(listener) {
   onChoice = listener;
@@ -35,7 +36,7 @@ export function onColumnsChosen(listener) {
 
 export function addChoices(upload) {
   for (const [key, role] of roles) upload.append("column", `${key}=${role}`);
-  for (const [role, value] of values) if (value.trim()) upload.append("set", `${role}=${value}`);
+  for (const text of typedValues()) upload.append("set", text);
 }
 
 /** Drops the roles chosen in those files, and the values too if no file stays. */
@@ -131,6 +132,7 @@ function valueField(role, { meaning = "", words = [] } = {}) {
   const input = html("input", { id: `value-${encodeURIComponent(role)}`, form: "inputs", value: values.get(role) ?? "", placeholder: words.slice(0, 3).join(", "), title: meaning });
   input.addEventListener("input", () => {
     values.set(role, input.value);
+    byId("save-roles").disabled = !rolesToSave().length;
     onChoice({ isRole: false });
   });
   return html("div", { class: "field" }, html("label", { for: input.id }, `Every row's ${role}`), input);
@@ -144,7 +146,8 @@ function rolesToSave() {
   const namesakes = Map.groupBy(columns, ({ heading }) => heading.toLowerCase());
   // Nor may a cell start like a formula.
   const isBare = ({ heading, key }) => key.endsWith(`:${heading}`) && namesakes.get(heading.toLowerCase()).length === 1 && /^(?!column )[\p{L}\p{N}]/u.test(heading);
-  return columns.filter(({ key }) => roles.has(key)).map((column) => [isBare(column) && !hasSavedRoles() ? column.heading : column.key, roles.get(column.key)]);
+  const chosen = columns.filter(({ key }) => roles.has(key)).map((column) => [isBare(column) && !hasSavedRoles() ? column.heading : column.key, roles.get(column.key)]);
+  return [...chosen, ...typedValues().map((text) => ["", text])];
 }
 
 byId("save-roles").addEventListener("click", () => {
