@@ -182,13 +182,16 @@ def test_work_that_ends_first_gives_the_error_reached_and_a_warning():
     assert answer.cva == pytest.approx(price(netted(), 0.01).cva, abs=5 * answer.standard_error.cva + 0.03 * answer.cva)
 
 
-def test_under_daily_margin_exposure_is_a_fair_game_at_every_time():
+@pytest.mark.parametrize(
+    ("days", "years"), [(10, [1 / 365, 0.25, 1.2, 3.2, 1162 / 365, 1172 / 365]), (1, [431 / 365, 432 / 365])]
+)
+def test_under_daily_margin_exposure_is_a_fair_game_at_every_time(days, years):
     """Also on the first day and just after a quote's maturity, where a barrier is far from a straight line."""
-    margined = netted([trade(1, "A", tenor="10Y")], PARTY, collateral=Collateral(margin_period_days=10))
-    for horizon in price(margined, 0.01, horizons_years=[1 / 365, 0.25, 1.2, 3.2]).horizons:
+    margined = netted([trade(1, "A", tenor="10Y")], PARTY, collateral=Collateral(margin_period_days=days))
+    for horizon in price(margined, 0.01, horizons_years=years).horizons:
         noise = math.hypot(horizon.standard_error.epe, horizon.standard_error.ene)
         assert horizon.epe == pytest.approx(horizon.ene, abs=4 * noise + 0.01 * horizon.ene)
-        assert horizon.epe > 10_000
+        assert horizon.epe > 10_000 * math.sqrt(days / 10)
 
 
 def test_a_hazard_rate_that_falls_to_nothing_is_followed():

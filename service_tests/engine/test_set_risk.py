@@ -198,6 +198,18 @@ def test_a_set_too_large_for_the_work_allowed_gives_what_it_reached(monkeypatch)
     assert answer.by_name[-1].cs01_by_quote is None
 
 
+@pytest.mark.parametrize("rates", [{2: 0.02, 5: 0}, {2: 0.02, 5: 1e-5}, {5: 0}], ids=str)
+def test_a_party_that_can_default_at_some_times_only_once_it_is_moved_is_warned_of(rates):
+    answer = risk(netted(TRADES[:1], hazards(rates, label="Party")), 0.1)
+    assert "counterparty" in [notice.field for notice in answer.warnings]
+
+
+def test_an_indexs_hedge_is_an_original_notional(whole):
+    row = whole.by_name[4].cs01_by_quote[0]
+    hedge = replace(trade(1, "I", notional=row.hedge_notional / 1.2, spread_bp=300), currency="EUR")
+    assert risk(replace(WHOLE, trades=[hedge]), 0.1).by_name[4].cs01.risk_free == pytest.approx(row.cva)
+
+
 def test_moves_that_cannot_be_followed_are_warned_of():
     still = risk(netted(TRADES[:1], PARTY, references=[hazards({1: 0.02, 2: 0, 5: 0.02}, label="A")]), 0.1)
     assert "references[0]" in [notice.field for notice in still.warnings]

@@ -1,6 +1,7 @@
 """The expected loss at one party's default, from rounds of paths, until its standard error is small enough."""
 
 import math
+import time
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -32,10 +33,11 @@ def simulate(simulations: Sequence[Simulation], allowance: work.Allowance) -> No
     """
     allowance.require(sum(each.round_cost for each in simulations))
     while unfinished := [each for each in simulations if each.needs_paths()]:
+        started = time.monotonic()
         for each in unfinished:
             allowance.spend(each.round_cost)
             each.add_round()
-        if allowance.left <= 0 or allowance.overdue():
+        if allowance.left <= 0 or allowance.overdue(after=time.monotonic() - started):
             return
 
 

@@ -32,7 +32,7 @@ def sampled(portfolio: Portfolio, allowance: work.Allowance) -> Floats:
     """(sample times, credits): b(t)/√t. A reference's is capped, as its tables have it. Raises InputError."""
     t, columns = sample_times(portfolio.horizon), []
     for k, (law, _, _) in enumerate(portfolio.credits):
-        allowance.prepare(work.finding_barrier(law, portfolio.maturity), "references")
+        allowance.prepare(work.finding_barrier(law, portfolio.maturity))
         columns.append(law.barrier(t) / np.sqrt(t) if k < portfolio.parties else scaled_barrier(law, t))
     return side_by_side(columns)
 
@@ -49,7 +49,7 @@ def sample_at(t: float) -> tuple[int, float]:
 
 
 @in_place_kernel
-def look_up(samples: Floats, t: float, out: Floats, row: int) -> None:
+def _look_up(samples: Floats, t: float, out: Floats, row: int) -> None:
     """out[row] = each barrier at t."""
     (k, share), root = sample_at(t), math.sqrt(t)
     for j in range(samples.shape[1]):
@@ -64,9 +64,9 @@ def fit_lines(samples: Floats, times: Floats, count: int, lines: Floats, bows: F
     about the right chance of so early a default. The last row is on the barrier itself.
     """
     for k in range(1, count):
-        look_up(samples, times[k], lines, k)
+        _look_up(samples, times[k], lines, k)
     for k in range(1, count - 1):
-        look_up(samples, (times[k] + times[k + 1]) / 2, bows, k)
+        _look_up(samples, (times[k] + times[k + 1]) / 2, bows, k)
         most = _MOST_BOW * math.sqrt(times[k + 1] - times[k])
         for j in range(samples.shape[1]):
             # Simpson's rule.

@@ -1,10 +1,9 @@
 """What each move does to the loss in one group, on the paths of the price.
 
-A name's survival is a jump in the loss, so moving it along its path would give a very noisy difference. But a change
-δ(t) in its barrier is a drift in its innovation y, of precision P. So its distances are held, its tables are changed,
-and the path is weighted by the likelihood ratio exp(∫δ′dy − ½P∫δ′²dt). Two things cut the noise. The weight multiplies
-only the loss less the loss without that name, which does not depend on y. And each path is paired with its mirror,
-on which y alone is reversed.
+A name's survival is a jump in the loss, so moving it along its path would give a very noisy difference. Instead its
+distances are held, its tables are changed, and its path is weighted by a likelihood ratio. Two things cut the noise.
+The weight multiplies only the loss less the loss without that name, which does not depend on the name's own shocks.
+And each path is paired with its mirror, on which those shocks alone are reversed.
 
 The defaulter's time has an exact ratio of densities. Its likelihood ratio adds what its path does to the others.
 """
@@ -16,11 +15,10 @@ import numpy as np
 
 from app.engine.numerics.arrays import Floats, Record, Records
 from app.engine.numerics.compiled import in_place_kernel, inlined_kernel
-from app.engine.numerics.lanes import WIDTH, load, plus, store, zeros
-from app.engine.numerics.special import exp
-from app.engine.paths.barriers import fit_lines
+from app.engine.numerics.lanes import WIDTH, load, plus, store
 from app.engine.paths.bumps import Bumps
-from app.engine.paths.census import CLAIM, GONE, VALUE, Window, add_pair, count, price_survivors, worth
+from app.engine.paths.census import CLAIM, GONE, VALUE, Fates, Window, add_pair, count, price_survivors, record, worth
+from app.engine.paths.corner import follow_corner
 from app.engine.paths.factors import Blends
 from app.engine.paths.losses import (
     LEGS,
@@ -30,17 +28,20 @@ from app.engine.paths.losses import (
     Names,
     Room,
     Terms,
-    follow,
     loss_of,
     settle,
     terms_at,
 )
-from app.engine.paths.motion import blend, move
+from app.engine.paths.motion import blend, find_chances, move
+from app.engine.paths.ratios import DRAWN, MIRRORED, STAGES, Ratios, find_drifts, split_survival, weigh
 from app.engine.paths.tables import moment, value_at
-from app.engine.paths.timeline import LANES, PATHS, TWINS, Frame, Timeline, insert_row
+from app.engine.paths.timeline import LANES, TWINS
 
-# The rows of `Scratch.pairs`: one name's claim and value on its path and on the mirror, and a bump's change in each.
-_DRAWN, _MIRRORED, _DRAWN_CHANGE, _MIRRORED_CHANGE = range(0, 8, 2)
+# The rows of `Scratch.pairs`. For each side of one name, were it alive at the call: its claim and value, and a bump's
+# change in them. And the set's without that name.
+_ALIVE, _CHANGE, _REST, _PAIRS = 0, 4, 8, 10
+# Where a whole path's S and Λ are.
+_WHOLE = (STAGES - 1) * LANES
 
 
 class Given(NamedTuple):
@@ -55,16 +56,11 @@ class Given(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    #: The group's times without the margin call.
-    times: Floats
-    #: (times, bumps): δ, and the fall in δ′ at each time. And ½∫δ′²dt.
-    lines: Floats
-    bends: Floats
-    energies: Floats
-    #: One name's y for each twin; its ∫δ′dy for one bump; and the census of its mirror.
-    innovation: Floats
-    scores: Floats
-    census: Floats
+    ratios: Ratios
+    #: For each side of one name, were it alive at the call: its fate, and its census.
+    fates: Fates
+    drawn: Floats
+    mirrored: Floats
     #: For each of one credit's bumps, the change in its net prices.
     prices: Floats
     pairs: Floats
@@ -73,49 +69,15 @@ class Scratch(NamedTuple):
 
     @classmethod
     def empty(cls, room: Room, bumps: Bumps) -> "Scratch":
-        times, count = len(room.frame.times), len(bumps.bumps)
         return cls(
-            times=np.zeros(times - 1),
-            lines=np.zeros((times, count)),
-            bends=np.zeros((times, count)),
-            energies=np.zeros(count),
-            innovation=np.zeros_like(room.motion.distances),
-            scores=np.zeros((1, LANES)),
-            census=np.zeros_like(room.census),
+            Ratios.empty(len(room.frame.times), len(bumps.bumps)),
+            Fates.empty(2),
+            drawn=np.zeros_like(room.census),
+            mirrored=np.zeros_like(room.census),
             prices=np.zeros((np.diff(bumps.starts).max(), len(room.census))),
-            pairs=np.zeros((8, LANES)),
+            pairs=np.zeros((_PAIRS, LANES)),
             parts=np.zeros((1, LANES)),
         )
-
-
-@in_place_kernel
-def _find_drifts(timeline: Timeline, barriers: Floats, frame: Frame, window: Window, scratch: Scratch) -> None:
-    times, lines, bends, energies, row = frame.times, scratch.lines, scratch.bends, scratch.energies, window.call_row
-    for k in range(len(scratch.times)):
-        scratch.times[k] = window.end * timeline.times[k]
-    fit_lines(barriers, scratch.times, len(scratch.times), lines, bends)
-    for b in range(len(energies)):
-        lines[0, b] = bends[0, b] = energies[b] = 0.0
-    insert_row(lines, row, (times[row] - times[row - 1]) / (times[row + 1] - times[row - 1]))
-    for k in range(len(times) - 1):
-        duration = times[k + 1] - times[k]
-        inverse = 1 / duration if duration > 1e-12 * window.end else 0.0
-        for b in range(len(energies)):
-            slope = (lines[k + 1, b] - lines[k, b]) * inverse
-            bends[k, b] -= slope
-            bends[k + 1, b] = slope
-            energies[b] += slope * slope * duration / 2
-
-
-@inlined_kernel
-def _score(bends: Floats, bump: int, innovation: Floats, scores: Floats) -> None:
-    a, b, c, d = zeros(), zeros(), zeros(), zeros()
-    for k in range(len(bends)):
-        bend, at = bends[k, bump], k * PATHS
-        a, b = plus(a, bend, load(innovation, 0, at)), plus(b, bend, load(innovation, 0, at + WIDTH))
-        c, d = plus(c, bend, load(innovation, 1, at)), plus(d, bend, load(innovation, 1, at + WIDTH))
-    for lane, total in ((0, a), (WIDTH, b), (2 * WIDTH, c), (3 * WIDTH, d)):
-        store(scores, 0, lane, total)
 
 
 @inlined_kernel
@@ -127,14 +89,22 @@ def _total(parts: Floats, weights: Floats) -> float:
 
 
 @in_place_kernel
-def _mirror(names: Names, given: Given, credit: int, name: int, window: Window, room: Room, innovation: Floats) -> None:
-    """Fill the last row of the fates with the name's, were its innovation reversed."""
-    motion, factor, row = room.motion, -2 / given.precisions[name], len(room.fates.gone) - 1
+def _both_sides(
+    names: Names, credit: int, name: int, precision: float, window: Window, room: Room, found: Ratios, fates: Fates
+) -> None:
+    """Follow a name again, and then its mirror."""
+    motion, distances = room.motion, room.motion.distances
     move(names.motions, name, credit, room.frame, motion)
-    for twin in range(TWINS):
-        for i in range(0, innovation.shape[1], WIDTH):
-            store(motion.distances, twin, i, plus(load(motion.distances, twin, i), factor, load(innovation, twin, i)))
-    follow(names.defaulter, name, names.motions.led[name], window, room.frame, motion, room.corner, room.fates, row)
+    for side in range(2):
+        for twin in range(TWINS if side == MIRRORED else 0):
+            for i in range(0, distances.shape[1], WIDTH):
+                store(
+                    distances, twin, i, plus(load(distances, twin, i), -2 / precision, load(found.innovation, twin, i))
+                )
+        find_chances(room.frame, motion)
+        follow_corner(names.defaulter, name, names.motions.led[name], room.frame, motion, room.corner)
+        split_survival(motion, side, found)
+        record(name, motion, window, fates, side)
 
 
 @in_place_kernel
@@ -163,38 +133,36 @@ def _on_reference(
     out: Floats,
 ) -> float:
     """Add each bump's change to `out`, and return the change if the name's trades were gone."""
-    pairs, parts, scores, total, mirror = (
-        scratch.pairs,
-        scratch.parts,
-        scratch.scores,
-        room.total,
-        len(room.fates.gone) - 1,
-    )
+    pairs, parts, found, total = scratch.pairs, scratch.parts, scratch.ratios, room.total
     count(room.fates, name, name + 1, window, room.census)
-    count(room.fates, mirror, mirror + 1, window, scratch.census)
-    worth(room.net_prices, credit, room.census, window, pairs, _DRAWN)
-    worth(room.net_prices, credit, scratch.census, window, pairs, _MIRRORED)
+    worth(room.net_prices, credit, room.census, window, pairs, _REST)
+    for lane in range(LANES):
+        claim = pairs[_REST + CLAIM, lane] = total[CLAIM, lane] - pairs[_REST + CLAIM, lane]
+        value = pairs[_REST + VALUE, lane] = total[VALUE, lane] - pairs[_REST + VALUE, lane]
+        parts[0, lane] = loss_of(terms, claim, value) - loss_of(terms, total[CLAIM, lane], total[VALUE, lane])
+    gone = _total(parts, room.counted)
+
+    for side in range(2):
+        census = scratch.mirrored if side else scratch.drawn
+        count(scratch.fates, side, side + 1, window, census)
+        worth(room.net_prices, credit, census, window, pairs, _ALIVE + 2 * side)
     for b in range(bumps.starts[credit], bumps.starts[credit + 1]):
-        worth(scratch.prices, b - bumps.starts[credit], room.census, window, pairs, _DRAWN_CHANGE)
-        worth(scratch.prices, b - bumps.starts[credit], scratch.census, window, pairs, _MIRRORED_CHANGE)
-        _score(scratch.bends, b, scratch.innovation, scores)
-        energy = precision * scratch.energies[b]
+        weigh(b, precision, found)
+        for side in range(2):
+            census = scratch.mirrored if side else scratch.drawn
+            worth(scratch.prices, b - bumps.starts[credit], census, window, pairs, _CHANGE + 2 * side)
         for lane in range(pairs.shape[1]):
-            claim = total[CLAIM, lane] - pairs[_DRAWN + CLAIM, lane]
-            value = total[VALUE, lane] - pairs[_DRAWN + VALUE, lane]
-            without, part = loss_of(terms, claim, value), 0.0
+            without, part = loss_of(terms, pairs[_REST + CLAIM, lane], pairs[_REST + VALUE, lane]), 0.0
             for side in range(2):
-                its_claim, its_value = claim + pairs[2 * side + CLAIM, lane], value + pairs[2 * side + VALUE, lane]
-                before, row = loss_of(terms, its_claim, its_value), _DRAWN_CHANGE + 2 * side
-                after = loss_of(terms, its_claim + pairs[row + CLAIM, lane], its_value + pairs[row + VALUE, lane])
-                part += exp((1 - 2 * side) * scores[0, lane] - energy) * (after - without) - (before - without)
+                claim = pairs[_REST + CLAIM, lane] + pairs[_ALIVE + 2 * side + CLAIM, lane]
+                value = pairs[_REST + VALUE, lane] + pairs[_ALIVE + 2 * side + VALUE, lane]
+                part -= found.survival[side, _WHOLE + lane] * (loss_of(terms, claim, value) - without)
+                claim += pairs[_CHANGE + 2 * side + CLAIM, lane]
+                value += pairs[_CHANGE + 2 * side + VALUE, lane]
+                part += found.moved[side, lane] * (loss_of(terms, claim, value) - without)
             parts[0, lane] = part / 2
         out[bumps.bumps[b].move] += _total(parts, room.counted)
-    for lane in range(LANES):
-        claim, value = total[CLAIM, lane], total[VALUE, lane]
-        without = loss_of(terms, claim - pairs[_DRAWN + CLAIM, lane], value - pairs[_DRAWN + VALUE, lane])
-        parts[0, lane] = without - loss_of(terms, claim, value)
-    return _total(parts, room.counted)
+    return gone
 
 
 @in_place_kernel
@@ -202,15 +170,16 @@ def _on_survivor(
     bumps: Bumps, party: int, precision: float, terms: Terms, window: Window, room: Room, scratch: Scratch, out: Floats
 ) -> None:
     """The other party's default takes the loss away."""
-    gone, scores = room.fates.gone, scratch.scores
+    found = scratch.ratios
     for b in range(bumps.starts[party], bumps.starts[party + 1]):
-        _score(scratch.bends, b, scratch.innovation, scores)
-        energy = precision * scratch.energies[b]
+        weigh(b, precision, found)
         for lane in range(LANES):
-            drawn = (gone[party, lane] < window.end_row) * (1 - exp(scores[0, lane] - energy))
-            mirrored = (gone[len(gone) - 1, lane] < window.end_row) * (1 - exp(-scores[0, lane] - energy))
-            loss = loss_of(terms, room.total[CLAIM, lane], room.total[VALUE, lane])
-            scratch.parts[0, lane] = loss * (drawn + mirrored) / 2
+            part = 0.0
+            for side in range(2):
+                # Λ_0 − 1 has a mean of 0, and cancels the noise on the many paths that survive.
+                change = found.moved[side, lane] - found.survival[side, _WHOLE + lane]
+                part += (scratch.fates.gone[side, lane] == window.end_row) * change - (found.ratios[side, lane] - 1)
+            scratch.parts[0, lane] = loss_of(terms, room.total[CLAIM, lane], room.total[VALUE, lane]) * part / 2
         out[bumps.bumps[b].move] += _total(scratch.parts, room.weights)
 
 
@@ -229,11 +198,11 @@ def _on_defaulter(
 ) -> None:
     """Unlike the others', these changes are after recovery. `usual` is a loss that does not depend on these paths."""
     for b in range(bumps.starts[party], bumps.starts[party + 1]):
-        _score(scratch.bends, b, scratch.innovation, scratch.scores)
+        weigh(b, given.precisions[party], scratch.ratios)
         bump, ratio, rest = bumps.bumps[b], ratios[b - bumps.starts[party]], 0.0
         for lane in range(LANES):
             loss = room.counted[lane] * loss_of(terms, room.total[CLAIM, lane], room.total[VALUE, lane])
-            weight = exp(scratch.scores[0, lane] - given.precisions[party] * scratch.energies[b])
+            weight = scratch.ratios.ratios[DRAWN, _WHOLE + lane]
             rest += (weight - ratio) * (loss - usual * room.weights[lane])
         out[bump.move] += (bump.loss * ratio - given.loss) * group.loss + bump.loss * rest
 
@@ -281,18 +250,18 @@ def find_changes(
         group, out = groups[g], changes[g]
         window = settle(names, claims, group, room)
         terms = terms_at(claims.sign, claims.margin, group.discount, group.discount_at_call)
-        _find_drifts(names.timeline, bumps.barriers, room.frame, window, scratch)
+        find_drifts(names.timeline, bumps.barriers, room.frame.times, window, scratch.ratios)
         _on_amounts(bumps, claims, group, window, room, scratch, out)
         for credit in range(len(names.first) - 1):
             for b in range(bumps.starts[credit], bumps.starts[credit + 1]):
-                strain = 2 * scratch.energies[b] * given.precisions[names.first[credit]]
+                strain = 2 * scratch.ratios.energies[STAGES - 1, b] * given.precisions[names.first[credit]]
                 strains[g, credit] = max(strains[g, credit], strain)
             if credit >= names.parties:
                 _price_bumps(bumps, credit, given.unpaid[g, credit], room.frame.times, window, scratch.prices)
             for name in range(names.first[credit], names.first[credit + 1] if credit != names.defaulter else 0):
                 precision = given.precisions[name]
-                blend(given.innovations, name, room.motion, scratch.innovation)
-                _mirror(names, given, credit, name, window, room, scratch.innovation)
+                blend(given.innovations, name, room.motion, scratch.ratios.innovation)
+                _both_sides(names, credit, name, precision, window, room, scratch.ratios, scratch.fates)
                 if credit < names.parties:
                     _on_survivor(bumps, credit, precision, terms, window, room, scratch, out)
                 else:
@@ -301,5 +270,5 @@ def find_changes(
         for k in range(len(out)):
             out[k] *= given.loss
         usual = groups[g - 1].loss / max(groups[g - 1].weight, 1.0) if g else 0.0
-        blend(given.innovations, names.defaulter, room.motion, scratch.innovation)
+        blend(given.innovations, names.defaulter, room.motion, scratch.ratios.innovation)
         _on_defaulter(bumps, names.defaulter, given, given.ratios[g], group, usual, terms, room, scratch, out)

@@ -12,9 +12,6 @@ class Estimate(NamedTuple):
     value: Floats
     error: Floats
 
-    def scaled(self, factor: Floats | float) -> "Estimate":
-        return Estimate(self.value * factor + 0.0, self.error * np.abs(factor))
-
 
 class Tally:
     """The sum of the groups' findings over the sum of their weights.

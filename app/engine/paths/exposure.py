@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from app.engine.names.scaled import scaled_barrier
 from app.engine.numerics import elements
 from app.engine.numerics.arrays import Floats, Ints
 from app.engine.numerics.compiled import in_place_kernel, kernel
 from app.engine.numerics.elements import ORDER
 from app.engine.paths import work
-from app.engine.paths.barriers import fit_lines, look_up
+from app.engine.paths.barriers import fit_lines
 from app.engine.paths.estimates import Estimate
 from app.engine.paths.factors import Blends
+from app.engine.paths.holdings import Portfolio
 from app.engine.paths.motion import Motion, draw_streams, find_chances, find_defaults, move
 from app.engine.paths.sampler import Model
 from app.engine.paths.streams import Keys
@@ -64,7 +66,7 @@ def exposure(
     calls = np.maximum(horizons - margin.period, 0)
     times = np.unique(np.concatenate((calls, horizons)))
     frame, motions = _frame(model, times), model.factors.motions(None)
-    marks = _mark(model.tables, model.barriers, frame, frame.times.searchsorted(times))
+    marks = _mark(model.tables, _barriers_at(portfolio, times), frame, frame.times.searchsorted(times))
     first, motion = np.array(portfolio.first_names), Motion.empty(len(model.factors.keys), len(frame.times))
 
     cost = work.moving(len(motion.keys), len(motions.weights), len(frame.times)) + work.summing(first[-1], len(times))
@@ -113,17 +115,22 @@ def _frame(model: Model, marks: Floats) -> Frame:
     return frame
 
 
+def _barriers_at(portfolio: Portfolio, t: Floats) -> Floats:
+    """(credits, times). Within days of a knot, the samples that serve for the lines are too coarse for a value."""
+    late = np.maximum(t, 1e-12)
+    return np.array([scaled_barrier(credit.law, late) * np.sqrt(late) for credit in portfolio.credits])
+
+
 @kernel
 def _mark(tables: Tables, barriers: Floats, frame: Frame, rows: Ints) -> _Marks:
     credits, times, surfaces = len(tables.starts) - 1, frame.times, tables.surfaces
     values, nodal = np.zeros((credits, len(rows), len(CUTS) - 1, ORDER + 1), np.float32), np.empty(NODES)
-    unpaid, shifts, true = np.zeros((credits, len(rows))), np.zeros((credits, len(rows))), np.empty((1, credits))
+    unpaid, shifts = np.zeros((credits, len(rows))), np.zeros((credits, len(rows)))
     settled = np.zeros((credits, len(times)))
     for m in range(len(rows)):
         t = times[rows[m]]
-        look_up(barriers, t, true, 0)
         for credit in range(credits):
-            shifts[credit, m], nodal[:] = true[0, credit] - frame.lines[rows[m], credit], 0.0
+            shifts[credit, m], nodal[:] = barriers[credit, m] - frame.lines[rows[m], credit], 0.0
             for index in range(tables.starts[credit], tables.starts[credit + 1]):
                 terms, (row, weights) = tables.terms[index], moment(surfaces.spans[index], surfaces.cells, t)
                 unpaid[credit, m] += terms.premium * on_default(terms, tables.pieces, t)[2]

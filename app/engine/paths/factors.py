@@ -76,4 +76,13 @@ def _leaves_room(correlations: Correlations) -> bool:
     left = correlations.matrix - correlations.loadings @ correlations.loadings.T
     if np.abs(left - np.diag(left.diagonal())).max() < _NEGLIGIBLE:
         return bool(left.diagonal().min() > 0)
-    return bool(np.linalg.eigvalsh(left)[0] > _LEAST_LEFT * np.linalg.eigvalsh(correlations.matrix)[0])
+    return eigenvalues_above(left, _LEAST_LEFT * np.linalg.eigvalsh(correlations.matrix)[0])
+
+
+def eigenvalues_above(matrix: Floats, least: float) -> bool:
+    """A Cholesky factor tells this ten times sooner than the eigenvalues do."""
+    try:
+        np.linalg.cholesky(matrix - least * np.eye(len(matrix)))
+    except np.linalg.LinAlgError:
+        return False
+    return True

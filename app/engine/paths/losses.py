@@ -90,7 +90,7 @@ class Room(NamedTuple):
             Frame.empty(times, credits),
             Motion.empty(len(names.keys), times),
             Corner.empty(times),
-            Fates.empty(names.first[-1] + 1),
+            Fates.empty(names.first[-1]),
             census=np.zeros((GONE + times, LANES)),
             prices=np.zeros((2, GONE + times + WIDTH)),
             net_prices=np.zeros((credits, GONE + times + WIDTH)),
@@ -156,24 +156,6 @@ def _lead(
 
 
 @in_place_kernel
-def follow(
-    defaulter: int,
-    name: int,
-    led: float,
-    window: Window,
-    frame: Frame,
-    motion: Motion,
-    corner: Corner,
-    fates: Fates,
-    row: int,
-) -> None:
-    """From the distances in `motion`, which are those of a name with the correlation `led`, to fates[row]."""
-    find_chances(frame, motion)
-    follow_corner(defaulter, name, led, frame, motion, corner)
-    record(name, motion, window, fates, row)
-
-
-@in_place_kernel
 def _value_credit(
     tables: Tables,
     credit: int,
@@ -225,7 +207,9 @@ def settle(names: Names, claims: Claims, group: Record, room: Room) -> Window:
         first, end = names.first[credit], names.first[credit + 1]
         for name in range(first, end if credit != names.defaulter else 0):
             move(names.motions, name, credit, frame, motion)
-            follow(names.defaulter, name, names.motions.led[name], window, frame, motion, corner, fates, name)
+            find_chances(frame, motion)
+            follow_corner(names.defaulter, name, names.motions.led[name], frame, motion, corner)
+            record(name, motion, window, fates, name)
         if credit >= names.parties:
             count(fates, first, end, window, room.census)
             _value_credit(
@@ -242,7 +226,7 @@ def settle(names: Names, claims: Claims, group: Record, room: Room) -> Window:
         weight = room.counted[lane] = room.weights[lane] * survives
         claim = terms.sign * total[CLAIM, lane] - _collateral(terms, total[VALUE, lane])
         group.weight += room.weights[lane]
-        group.loss += weight * max(claim - terms.held, 0.0)
+        group.loss += weight * loss_of(terms, total[CLAIM, lane], total[VALUE, lane])
         group.square += weight * claim * claim
         group.claimed += weight * (claim != 0)
     return window

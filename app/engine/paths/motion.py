@@ -12,7 +12,7 @@ from app.engine.paths.streams import Key, Keys, branch, quantile, uniform
 from app.engine.paths.timeline import PATHS, TWINS, Frame
 
 #: What a name's key in a group branches into, for other uses than its motion.
-SURVIVAL, STRATA, CORNER, DEFAULT = range(-2, -6, -1)
+SURVIVAL, _SHUFFLE, CORNER, DEFAULT = range(-2, -6, -1)
 #: The rows of `Motion.leader`: the defaulter's motion as the streams would have it, and as it is given its default.
 FREE, GIVEN = range(2)
 # A crossing less likely than e^(−this) is left out.
@@ -58,7 +58,7 @@ def draw_streams(keys: Keys, group: int, frame: Frame, motion: Motion) -> None:
         key = motion.keys[stream] = branch(keys[stream], group)
         for i in range(len(places)):
             streams[stream, i] = uniform(key, places[i])
-        _stratify(branch(key, STRATA), motion.strata, streams, stream, frame.bridges[0].row * PATHS)
+        _stratify(branch(key, _SHUFFLE), motion.strata, streams, stream, frame.bridges[0].row * PATHS)
         for i in range(len(places)):
             streams[stream, i] = quantile(streams[stream, i])
         for p in range(0, PATHS, WIDTH):

@@ -32,6 +32,7 @@ class Model(NamedTuple):
     @classmethod
     def of(cls, portfolio: Portfolio, seed: int, allowance: work.Allowance) -> "Model":
         """Raises InputError."""
+        allowance.prepare(2 * work.factoring(portfolio.first_names[-1]))
         samples, (correlations,) = barriers.sampled(portfolio, allowance), usable([portfolio.correlations])
         return cls(portfolio, seed, tabulate(portfolio, allowance), samples, Factors(portfolio, correlations, seed))
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.numerics.arrays import Floats
 from app.engine.paths import work
 from app.engine.paths.adjustment import MeanLoss
 from app.engine.paths.bumps import Bumps, Moves
@@ -16,6 +15,9 @@ from app.engine.paths.losses import HOLDING, Room, find_losses
 from app.engine.paths.sampler import Model, Sampler
 
 _NO_HOLDINGS = np.zeros(0, HOLDING)
+# The most that the logarithm of a likelihood ratio may vary. And the most, as a share of the change in the defaulter's
+# law, that may come at times when it is so many times the law itself.
+_MOST_STRAIN, _MOST_UNSEEN, _MOST_RATIO = 3.0, 0.01, 4.0
 
 
 class Goal(NamedTuple):
@@ -121,6 +123,10 @@ class Sensitivities:
         """From the first of the correlations to the second."""
         return self._gap.estimate()
 
-    def strains(self) -> Floats:
-        """For each credit, the largest variance of the logarithm of a likelihood ratio."""
-        return self._strains.estimate().value
+    def strained(self) -> list[int]:
+        """The credits with a move so large that its change rests on paths which are too seldom drawn."""
+        strained, drawn = self._strains.estimate().value > _MOST_STRAIN, self._sampler.times.chances[:, None]
+        changes = np.abs(self._chances - drawn)
+        unseen = (changes * (changes > _MOST_RATIO * drawn)).sum(axis=0)
+        strained[self._sampler.names.defaulter] |= (unseen > _MOST_UNSEEN * changes.sum(axis=0) + 1e-9).any()
+        return np.flatnonzero(strained).tolist()

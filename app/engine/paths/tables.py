@@ -104,7 +104,7 @@ def tabulate(portfolio: Portfolio, allowance: work.Allowance) -> Tables:
 
     surfaces = Surfaces.empty(cells, [2] * len(keys))
     for k, ((credit, contract), own) in enumerate(zip(keys, cells, strict=True)):
-        allowance.prepare(work.tabulating(len(own.origins)), "trades")
+        allowance.prepare(work.tabulating(len(own.origins)))
         table, (paid, annuity) = surfaces.table(k), laws[credit].legs(contract)
         table[0, PAID], table[0, LOST] = paid, contract.riskless_annuity - annuity - contract.rebate
         table[1:] = solve(laws[credit], Points.of(own, contract))

@@ -1,7 +1,7 @@
 """The times at which the names are drawn, and the order in which they are.
 
 The times follow no trade and no quote, so that nearly the same request meets nearly the same paths. Finer steps
-halve these and keep their random numbers.
+halve these, and keep the random numbers of every name but the defaulter.
 """
 
 import math

@@ -24,7 +24,9 @@ _SMALL = 0.05
 class Allowance:
     """With no time limit, the work is that of the service's default and no clock runs."""
 
-    def __init__(self, time_limit: float | None) -> None:
+    def __init__(self, time_limit: float | None, field: str) -> None:
+        """`field` is the input to blame if there is too much to do."""
+        self._field = field
         #: In seconds of counted work: what is left, and what there was.
         self.left = self.whole = _COUNTED * (time_limit or _DEFAULT_TIME_LIMIT)
         #: Whether the clock has stopped any work.
@@ -35,21 +37,24 @@ class Allowance:
     def spend(self, seconds: float) -> None:
         self.left -= seconds
 
-    def prepare(self, seconds: float, field: str) -> None:
+    def affords(self, seconds: float) -> bool:
+        return seconds <= max(self.left, _SMALL)
+
+    def prepare(self, seconds: float) -> None:
         """Spend on something without which there is no answer. Raises InputError if it is too late for one."""
         self.spend(seconds)
         self._prepared += seconds
         if self._prepared > max(_LARGE_SET_UP * self.whole, _SMALL) and self._elapsed() > _READY_BY * self._latest:
-            raise self._too_much(field)
+            raise self._too_much()
 
     def require(self, seconds: float) -> None:
         """Raises InputError if the fewest paths that mean anything take this long, and that is too long."""
         if seconds > max(self.whole, _SMALL):
-            raise self._too_much("references")
+            raise self._too_much()
 
-    def _too_much(self, field: str) -> InputError:
+    def _too_much(self) -> InputError:
         return InputError(
-            (field,), f"are too many for the time limit of {self.whole / _COUNTED:g} s; raise it, or send fewer"
+            (self._field,), f"are too many for the time limit of {self.whole / _COUNTED:g} s; raise it, or send fewer"
         )
 
     def overdue(self, share: float = 1.0, after: float = 0.0) -> bool:
@@ -71,11 +76,16 @@ def fitting(quoted_pieces: float) -> float:
 
 def finding_barrier(law: Law, years: float) -> float:
     knots = bisect(law.knots, years)
-    return 5e-4 + 1e-4 * knots + 1e-5 * knots**2
+    return 2e-4 + 5e-5 * knots + 5e-6 * knots**2
 
 
 def tabulating(cells: int) -> float:
     return 2e-4 + 12e-6 * cells
+
+
+def factoring(names: int) -> float:
+    """One correlation matrix."""
+    return 3e-8 * names**2 + 3e-11 * names**3
 
 
 def marking(legs: int) -> float:
@@ -84,11 +94,11 @@ def marking(legs: int) -> float:
 
 def leading(times: int) -> float:
     """This and the rest are for one path and its twin."""
-    return 20e-9 * times
+    return 30e-9 * times
 
 
 def moving(streams: int, weights: int, times: int) -> float:
-    return times * (4e-9 * streams + 0.2e-9 * weights)
+    return times * (6e-9 * streams + 0.2e-9 * weights)
 
 
 def cornering(correlations: Floats) -> float:
@@ -96,7 +106,7 @@ def cornering(correlations: Floats) -> float:
 
 
 def valuing(names: int, tables: int) -> float:
-    return 15e-9 * (names + tables)
+    return 25e-9 * (names + tables)
 
 
 def allocating(parts: int, trades: int) -> float:
@@ -104,9 +114,9 @@ def allocating(parts: int, trades: int) -> float:
 
 
 def summing(names: int, marks: int) -> float:
-    return 8e-9 * names * marks
+    return 12e-9 * names * marks
 
 
 def weighing(names: int, bumps: int, times: int) -> float:
     """The names' mirrored paths, and each bump on each name."""
-    return names * (4e-9 * times + 60e-9) + bumps * (0.4e-9 * times + 25e-9)
+    return names * (8e-9 * times + 120e-9) + bumps * (0.4e-9 * times + 60e-9)

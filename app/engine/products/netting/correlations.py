@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from app.engine.errors import InputError, field_name
 from app.engine.numerics.arrays import Ints
+from app.engine.paths.factors import eigenvalues_above
 from app.engine.paths.holdings import Correlations
 from app.engine.products.netting.roster import Roster, shown
 from app.engine.products.netting.terms import NettingSet
@@ -28,8 +29,8 @@ class SetCorrelations:
             self._matrix[np.ix_(*[self._sectors == sector] * 2)] = netting_set.sector_correlation
         self._apply_exceptions()
         np.fill_diagonal(self._matrix, 1)
-        if (least := np.linalg.eigvalsh(self._matrix)[0]) < LEAST_EIGENVALUE:
-            raise self._impossible(least)
+        if not eigenvalues_above(self._matrix, LEAST_EIGENVALUE):
+            raise self._impossible(np.linalg.eigvalsh(self._matrix)[0])
 
     def among(self, places: Sequence[int], change: float = 0.0) -> Correlations:
         """For the names of these entries, with `change` added to every pair."""

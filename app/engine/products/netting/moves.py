@@ -13,9 +13,8 @@ from app.engine.errors import inside
 from app.engine.market.contracts import Contract
 from app.engine.market.rates import Market
 from app.engine.names.resolution import law_of
-from app.engine.numerics.arrays import Floats
 from app.engine.paths.bumps import Move
-from app.engine.paths.factors import Factors, usable
+from app.engine.paths.factors import Factors, eigenvalues_above, usable
 from app.engine.paths.holdings import Holding
 from app.engine.products.name_moves import BASIS_POINT, PERCENT, NameMove, NameMoves, up_or_else_down
 from app.engine.products.netting.correlations import LEAST_EIGENVALUE
@@ -94,15 +93,16 @@ class SetMoves:
         """Two matrices on either side of the move's middle, as far apart as they may be. None if there is no room."""
         resolved, places = self._set, list(self._set.credits)
 
-        def room(change: float) -> float:
-            return _least_eigenvalue(resolved.correlations.among(places, change).matrix)
+        def allowed(change: float, least: float) -> bool:
+            matrix, most = resolved.correlations.among(places, change).matrix, limits.RANGES["correlation"][1]
+            return np.abs(np.triu(matrix, 1)).max() <= most + 1e-12 and eigenvalues_above(matrix, least)
 
-        direction = next((sign for sign in (1, -1) if room(sign * PERCENT) >= LEAST_EIGENVALUE), 0)
+        direction = next((sign for sign in (1, -1) if allowed(sign * PERCENT, LEAST_EIGENVALUE)), 0)
         if not direction:
             return None
         middle = direction * PERCENT / 2
-        needed = _LEAST_ROOM * room(middle)
-        half = next((h for h in _HALF_WIDTHS if room(middle + h) > needed and room(middle - h) > needed), PERCENT / 2)
+        least = _LEAST_ROOM * np.linalg.eigvalsh(resolved.correlations.among(places, middle).matrix)[0]
+        half = next((h for h in _HALF_WIDTHS if allowed(middle + h, least) and allowed(middle - h, least)), PERCENT / 2)
         ends = usable([resolved.correlations.among(places, middle + side * half) for side in (-1, 1)])
         return Correlated([Factors(resolved.portfolio, each, seed) for each in ends], PERCENT / (2 * half))
 
@@ -129,10 +129,3 @@ class SetMoves:
 
     def _payments(self, changes: list[float]) -> tuple[Holding, ...]:
         return tuple(Holding(len(self._set.marks) + k, change) for k, change in enumerate(changes) if change)
-
-
-def _least_eigenvalue(matrix: Floats) -> float:
-    """Or 0, if a correlation is out of range."""
-    if np.abs(np.triu(matrix, 1)).max() > limits.RANGES["correlation"][1] + 1e-12:
-        return 0.0
-    return float(np.linalg.eigvalsh(matrix)[0])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.market.quotes import Dated
+from app.engine.paths import work
 from app.engine.paths.bumps import Moves
 from app.engine.products.name_moves import NameMove
 from app.engine.products.netting.marks import Fit
@@ -44,7 +45,13 @@ class Plan:
                 sizes[place] += abs(trade.notional) / (1 if place == trade.place else len(members))
         names = {place: self.set_moves.of_name(place) for place in sorted(sizes, key=lambda place: -sizes[place])}
 
-        self.correlated = self.set_moves.correlation(run.model.seed)
+        # Changing the correlations takes some matrices, and two more passes over every round of paths.
+        matrices = 4 * work.factoring(len(resolved.portfolio.correlations.matrix))
+        passes = 3 * sum(sampler.paths * sampler.path_cost for sampler in run.samplers)
+        self.correlated = None
+        if run.allowance.affords(matrices + passes):
+            run.allowance.spend(matrices)
+            self.correlated = self.set_moves.correlation(run.model.seed)
         self.currencies = [self._add(self.set_moves.exchange_rate(each.currency)) for each in resolved.terms.foreign]
         self.spreads = {k: self._add_name(k, name.spread()) for k, name in names.items() if self._affords([k])}
         self.rates = self._add(self.set_moves.rates()) if self._affords(list(names)) else None
@@ -78,8 +85,9 @@ class Plan:
         return self._add(self.set_moves.name(place, move))
 
     def _add_quote(self, place: int, dated: Dated, move: NameMove) -> PlannedQuote:
-        contract = dated.contract(self._run.set.roster.entries[place].market)
+        entry = self._run.set.roster.entries[place]
+        contract = dated.contract(entry.market)
         before, after = self._run.set.fits[place].legs(contract), Fit(move.law, move.loss).legs(contract)
         coupon = dated.quote.spread_bp / 1e4
-        gain = move.direction * (after.value(1, coupon) - before.value(1, coupon))
+        gain = move.direction * entry.factor * (after.value(1, coupon) - before.value(1, coupon))
         return PlannedQuote(dated, self._add_name(place, move), gain)

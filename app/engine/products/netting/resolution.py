@@ -58,7 +58,7 @@ class ResolvedSet:
         self.fitting = [work.fitting(_quoted_pieces(entry)) for entry in self.roster.entries]
         shortest = min(self.longest.values(), key=_length)
         for place, entry in enumerate(self.roster.entries):
-            allowance.prepare(self.fitting[place], "references")
+            allowance.prepare(self.fitting[place])
             years = self.longest.get(place, shortest).maturity
             law, priced, warnings = resolve_name(entry.name, entry.path, entry.market, years)
             self.fits.append(Fit(law, 1.0 - entry.name.recovery_rate))
@@ -152,7 +152,7 @@ class ResolvedSet:
             if (position := known.setdefault((trade.place, trade.contract), len(marks))) == len(marks):
                 entry, legs = self.roster.entries[trade.place], self.fits[trade.place].legs(trade.contract)
                 constituents = () if entry.size else entry.members
-                allowance.prepare(work.marking(len(constituents)), "trades")
+                allowance.prepare(work.marking(len(constituents)))
                 parts = mean_legs([self.fits[k] for k in constituents], trade.contract) if constituents else legs
                 if constituents and parts.annuity < _LEAST_ANNUITY:
                     message = "leave no premium to earn before they default or mature, so no basis meets the index"

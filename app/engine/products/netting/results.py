@@ -132,7 +132,8 @@ class SetQuoteChange(SetChange):
     """The day on which the quoted contract matures; null without a valuation date."""
     hedge_notional: float | None
     """The protection to buy at this quote so that it gains what the CVA does when the quote rises, in money of the
-    set's currency; negative to sell. Null if such protection would gain nothing."""
+    set's currency; negative to sell. For an index it is the original notional. Null if such protection would
+    gain nothing."""
 
 
 @dataclass(frozen=True)
@@ -184,7 +185,7 @@ class NettingSetRisk:
     """The counterparty, `own` if given, the references and the indices."""
     correlation01: SetChange | None
     """For 0.01 on every pair of names at once; the backward difference where that is not allowed. Null, with a
-    warning, if neither is."""
+    warning, if neither is, or if the time limit left no room for it."""
     ir01: SetChange | None
     """For 1 bp on every zero rate of every currency. Quotes are held and refitted. Null, with a warning, if the time
     limit left no room for it."""

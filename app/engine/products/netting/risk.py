@@ -1,8 +1,6 @@
 """A netting set's sensitivities, all from the paths of its price."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -28,8 +26,6 @@ from app.engine.products.netting.terms import NettingSet
 # A cs01's standard error, as a share of the largest, is within this many times `relative_error`. It is always enough
 # for it to be this share of what is enough for an adjustment.
 _CS01_ERROR, _CS01_ENOUGH = 3, 0.01
-# With a variance above this in its logarithm, a likelihood ratio's mean rests on paths too rare to be drawn.
-_MOST_STRAIN = 3.0
 _NO_CHANGE = SetChange(0.0, 0.0, 0.0, AdjustmentErrors(0.0, 0.0))
 
 
@@ -53,13 +49,11 @@ def netting_set_risk(
     return _Findings(run, plan, found).risk()
 
 
-def _change(risk_free: float, adjustments: list[Estimate], pick: Callable[[Estimate], Estimate]) -> SetChange:
-    (cva, cva_error), (dva, dva_error) = [*map(pick, adjustments), Estimate(np.zeros(()), np.zeros(()))][:2]
-    return SetChange(risk_free + 0.0, float(cva), float(dva), AdjustmentErrors(float(cva_error), float(dva_error)))
-
-
-def _picked(k: int, factor: float, found: Estimate) -> Estimate:
-    return Estimate(found.value[k], found.error[k]).scaled(factor)
+def _change(risk_free: float, found: list[Estimate], index: int | tuple[()], factor: float) -> SetChange:
+    """From one figure of the counterparty's default and, if there is one, of the caller's."""
+    cva, dva = [float(factor * each.value[index]) + 0.0 for each in found] + [0.0] * (2 - len(found))
+    errors = [float(abs(factor) * each.error[index]) for each in found] + [0.0] * (2 - len(found))
+    return SetChange(factor * risk_free + 0.0, cva, dva, AdjustmentErrors(*errors))
 
 
 def _adding_up(parts: list[SetChange], whole: SetChange | None) -> list[SetChange]:
@@ -96,15 +90,14 @@ class _Findings:
             standard_error=run.errors,
             currency=run.set.terms.currency,
             by_name=by_name,
-            correlation01=_change(0.0, gaps, lambda gap: gap.scaled(scale)) if scale else None,
+            correlation01=_change(0.0, gaps, (), scale) if scale else None,
             ir01=plan.rates and self._of(plan.rates),
             fx01=tuple(CurrencyChange(**vars(self._of(move)), currency=each.currency) for each, move in currencies),
             warnings=run.warnings() + self._unmoved(),
         )
 
     def _of(self, planned: Planned) -> SetChange:
-        direction = planned.move.direction
-        return _change(direction * planned.move.risk_free, self._changes, partial(_picked, planned.number, direction))
+        return _change(planned.move.risk_free, self._changes, planned.number, planned.move.direction)
 
     def _of_name(self, place: int) -> NameRisk:
         plan, entry = self._plan, self._run.set.roster.entries[place]
@@ -128,7 +121,7 @@ class _Findings:
         run, resolved = self._run, self._run.set
         if place >= resolved.roster.parties:
             risk_free = self._plan.set_moves.settled(place)
-            return _change(risk_free, self._jumps, partial(_picked, resolved.credits[place], 1.0))
+            return _change(risk_free, self._jumps, resolved.credits[place], 1.0)
         accrued = sum(mark.premium * mark.contract.rebate for mark in resolved.marks)
         sign, margin = run.samplers[place].claims.sign, run.samplers[place].claims.margin
         value = sign * (run.risk_free - accrued)
@@ -160,8 +153,9 @@ class _Findings:
         if plan.rates is None:
             run.warn("ir01", "the work and memory allowed left no room to fit every name again, so it is null")
         if plan.correlated is None:
-            run.warn("correlation01", "the correlations can neither all rise by 0.01 nor all fall, so it is null")
-        for credit in np.flatnonzero(np.max([each.strains() for each in self._found], axis=0) > _MOST_STRAIN).tolist():
+            message = "the correlations can neither all rise by 0.01 nor all fall, or the work allowed left no room"
+            run.warn("correlation01", f"{message}, so it is null")
+        for credit in sorted({credit for each in self._found for credit in each.strained()}):
             run.warn(
                 run.set.field_of(credit),
                 "1 bp is so large a move for it, by its hazard rates or its correlations, that its sensitivities and "

@@ -28,7 +28,8 @@ class Run:
         limits.check("seed", seed)
         if time_limit is not None and not 0 < time_limit < math.inf:
             raise InputError(("time_limit",), "must be a number of seconds above 0")
-        self.allowance, self.relative_error = work.Allowance(time_limit), relative_error
+        self.allowance = work.Allowance(time_limit, "references" if netting_set.references else "indices")
+        self.relative_error = relative_error
         self.set = ResolvedSet(netting_set, self.allowance)
         self.model = Model.of(self.set.portfolio, seed, self.allowance)
         self.enough = _ENOUGH * self.set.gross
