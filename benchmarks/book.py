@@ -150,12 +150,12 @@ def _refusal_row(report: Report) -> None:
     seconds, peaks = [], []
     with tempfile.TemporaryDirectory() as name:
         path = Path(name) / "large"
-        quotes = write_book(Path(name), 1)[0]
+        market = [each for each in write_book(Path(name), 1) if each.stem in ("quotes", "rates")]
         for content in _past_the_limits():
             path.write_bytes(content)
             started = time.perf_counter()
             with (
-                _running([path, quotes], Path(name) / "results.csv") as process,
+                _running([path, *market], Path(name) / "results.csv") as process,
                 sampling(lambda: _memory(process), 0.01) as memory,
             ):
                 _, errors = process.communicate(timeout=600)

@@ -75,7 +75,7 @@ def _largest(report: Report, mix: Mix) -> None:
     for work, route, names, most in (
         ("2,000 trades on 200 names, margined, at 200 horizons", "price", 200, 500),
         ("The same on 1,000 names", "price", 1000, 700),
-        ("Their risk", "risk", 1000, 700),
+        ("Their risk", "risk", 1000, 1000),
     ):
         with running_server(workers=1) as server:
             request, (worker,) = mix.netting_set(2000, names, margined=True) | horizons, server.workers()

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from app.engine.names.scaled import scaled_barrier
 from app.engine.numerics import elements
 from app.engine.numerics.arrays import Floats, Ints
-from app.engine.numerics.compiled import in_place_kernel, kernel
+from app.engine.numerics.compiled import in_place_kernel, inlined_kernel, kernel
 from app.engine.numerics.elements import ORDER
+from app.engine.numerics.lanes import WIDTH, load, store
 from app.engine.paths import work
 from app.engine.paths.barriers import fit_lines
 from app.engine.paths.estimates import Estimate
@@ -19,8 +20,8 @@ from app.engine.paths.holdings import Portfolio
 from app.engine.paths.motion import Motion, draw_streams, find_chances, find_defaults, move
 from app.engine.paths.sampler import Model
 from app.engine.paths.streams import Keys
-from app.engine.paths.tables import CUTS, LOST, NODES, PAID, Tables, element_of, moment, on_default, value_at
-from app.engine.paths.timeline import LANES, PATHS, TWINS, Frame, finish, to_marks
+from app.engine.paths.tables import CUTS, LOST, NODES, PAID, Tables, moment, on_default, value_at
+from app.engine.paths.timeline import LANES, PATHS, Frame, finish, to_marks
 
 # Paths are counted in twins, and the clock is looked at between blocks of groups.
 _BLOCK, _FEWEST_PATHS, _MOST_VALUES = 16, 256, 2_000_000
@@ -152,24 +153,44 @@ def _mark(tables: Tables, barriers: Floats, frame: Frame, rows: Ints) -> _Marks:
     return _Marks(rows, values, unpaid, shifts, settled)
 
 
+@inlined_kernel
+def _polynomial(values: NDArray[np.float32], credit: int, mark: int, u: float) -> float:
+    """Every element's is found, and one kept: unlike looking one up, that can be done for many paths at once."""
+    found = 0.0
+    for element in range(len(CUTS) - 1):
+        x, total = (u - CUTS[element]) * (1 / (CUTS[element + 1] - CUTS[element])) - 0.5, 0.0
+        for power in range(ORDER + 1):
+            total = total * x + values[credit, mark, element, power]
+        found = total if u >= CUTS[element] else found
+    return found
+
+
 @in_place_kernel
 def _add_name(
-    marks: _Marks, credit: int, times: Floats, distances: Floats, gone: Ints, gains: Floats, values: Floats
+    marks: _Marks,
+    credit: int,
+    times: Floats,
+    distances: Floats,
+    gone: Ints,
+    room: Floats,
+    gains: Floats,
+    values: Floats,
 ) -> None:
     for m in range(len(marks.rows)):
         row, shift, unpaid = marks.rows[m], marks.shifts[credit, m], marks.unpaid[credit, m]
         scale = 1 / math.sqrt(times[row] + 1e-100)
-        for twin in range(TWINS):
-            for p in range(PATHS):
-                lane = twin * PATHS + p
-                if gone[0, lane] < row:
-                    gains[m, lane] += marks.settled[credit, gone[0, lane]]
-                    continue
-                (element, x), total = element_of((distances[twin, row * PATHS + p] + shift) * scale), 0.0
-                for power in range(ORDER + 1):
-                    total = total * (x - 0.5) + marks.values[credit, m, element, power]
-                gains[m, lane] += total
-                values[m, lane] += total - unpaid
+        for lane in range(0, LANES, WIDTH):
+            store(room, 0, lane, load(distances, lane // PATHS, row * PATHS + lane % PATHS))
+        for lane in range(room.shape[1]):
+            u = min(max((room[0, lane] + shift) * scale, 0.0), CUTS[-1])
+            room[0, lane] = _polynomial(marks.values, credit, m, u)
+        for lane in range(gains.shape[1]):
+            alive = 1.0 * (gone[0, lane] >= row)
+            gains[m, lane] += alive * room[0, lane]
+            values[m, lane] += alive * (room[0, lane] - unpaid)
+    for lane in range(LANES):
+        for m in range(len(marks.rows) if gone[0, lane] < marks.rows[-1] else 0):
+            gains[m, lane] += marks.settled[credit, gone[0, lane]] * (gone[0, lane] < marks.rows[m])
 
 
 @kernel
@@ -178,7 +199,7 @@ def _paths(
 ) -> tuple[Floats, Floats]:
     """(groups, marks, lanes), in today's money: the value plus the flows so far, less a constant; and the value."""
     gains, values = np.zeros((_BLOCK, len(marks.rows), LANES)), np.zeros((_BLOCK, len(marks.rows), LANES))
-    gone = np.empty((1, LANES), np.intp)
+    gone, room = np.empty((1, LANES), np.intp), np.empty((1, LANES))
     for g in range(_BLOCK):
         draw_streams(keys, group + g, frame, motion)
         own_gains, own_values = gains[g], values[g]
@@ -187,5 +208,5 @@ def _paths(
                 move(motions, name, credit, frame, motion)
                 find_chances(frame, motion)
                 find_defaults(name, motion, gone, 0)
-                _add_name(marks, credit, frame.times, motion.distances, gone, own_gains, own_values)
+                _add_name(marks, credit, frame.times, motion.distances, gone, room, own_gains, own_values)
     return gains, values
