@@ -25,7 +25,7 @@ _PAID = "a trade's price leaves out what was paid for it; a standard contract's 
 _UNSUPPORTED = {
     **dict.fromkeys(("effective_date", "start_date", "trade_date", "accrual_start"), _STARTED),
     **dict.fromkeys(("upfront", "upfront_fee", "upfront_amount", "points_upfront"), _PAID),
-    **dict.fromkeys(("currency", "ccy"), "amounts here are in that of the rates; a netting set may have several"),
+    **dict.fromkeys(("currency", "ccy"), "amounts are in one currency, except in a netting set; send its rates"),
     "calendar": "send the calendar's dates as holidays",
     **dict.fromkeys(("day_count", "frequency"), "a standard contract pays quarterly, ACT/360"),
 }
