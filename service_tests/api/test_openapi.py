@@ -11,7 +11,8 @@ from app.api.operations import OPERATIONS
 from service_tests.server import ROOT
 
 SCHEMA = openapi.schema()
-POSTS = {path: item["post"] for path, item in SCHEMA["paths"].items() if "post" in item and path != "/v1/book"}
+UPLOADS = ("/v1/book", "/v1/book/read")
+POSTS = {path: item["post"] for path, item in SCHEMA["paths"].items() if "post" in item and path not in UPLOADS}
 UNITS = ("money", "basis points", "decimal", "years", "days", "percent", "standard deviations", "robabilit")
 
 

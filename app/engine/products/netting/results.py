@@ -123,9 +123,17 @@ class SetChange:
 
 
 @dataclass(frozen=True)
-class SetQuoteChange(SetChange):
+class SetQuoteChange:
     """What 1 bp on one quote alone does to a netting set."""
 
+    risk_free: float
+    """Change in `risk_free`, in money. It is exact."""
+    cva: float
+    """Change in `cva`, in money."""
+    dva: float
+    """Change in `dva`, in money."""
+    standard_error: AdjustmentErrors
+    """Of those last two, in money."""
     tenor: str | None
     """The quote's tenor, in capitals; null if it was given by `maturity_date`."""
     maturity_date: date | None
@@ -137,9 +145,17 @@ class SetQuoteChange(SetChange):
 
 
 @dataclass(frozen=True)
-class CurrencyChange(SetChange):
+class CurrencyChange:
     """What 1% on one exchange rate does to a netting set."""
 
+    risk_free: float
+    """Change in `risk_free`, in money. It is exact."""
+    cva: float
+    """Change in `cva`, in money."""
+    dva: float
+    """Change in `dva`, in money."""
+    standard_error: AdjustmentErrors
+    """Of those last two, in money."""
     currency: str
     """The foreign currency whose `fx_rate` rises, as text."""
 
