@@ -11,6 +11,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from app import engine
 from app.api.netting import NettingSetRequest
 from benchmarks.mix import Json, Mix
 from benchmarks.report import Report
@@ -51,8 +52,10 @@ CHANGES: dict[str, tuple[Callable[[Json], Json], float]] = {
 
 
 def runs(request: Json, seeds: Sequence[int]) -> list[tuple[float, float]]:
-    """The CVA and its standard error for each seed."""
-    answers = [NettingSetRequest(**request | {"seed": seed, "horizons_years": [99]}).price() for seed in seeds]
+    """The CVA and its standard error for each seed. No clock runs, so compiling cannot cut a run short."""
+    asked = NettingSetRequest(**request)
+    options = {"relative_error": asked.relative_error, "horizons_years": [99]}
+    answers = [engine.price_netting_set(asked.netting_set(), seed=seed, **options) for seed in seeds]
     return [(answer.cva, answer.standard_error.cva) for answer in answers]
 
 
