@@ -11,6 +11,7 @@ from app.engine import limits
 from app.engine.errors import InputError
 from app.engine.market import par_rates
 from app.engine.market.schedule import rate_tenor, tenor_months
+from app.engine.products.netting.terms import CURRENCY
 
 MAX_TEXT = 256
 
@@ -74,7 +75,7 @@ def _upper(value: object) -> object:
 
 
 def _currency(value: object) -> object:
-    if not (isinstance(code := _upper(value), str) and re.fullmatch("[A-Z]{3}", code)):
+    if not (isinstance(code := _upper(value), str) and CURRENCY.fullmatch(code)):
         raise ValueError("must be a currency's three letters, like USD")
     return code
 

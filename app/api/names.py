@@ -1,5 +1,6 @@
 """A name in a request, in any of its forms, and the engine input that it becomes."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -142,16 +143,19 @@ class JointName(Model):
             if field not in given:
                 raise InputError((field,), f"is required: a firm has {', '.join(required)}")
         for field in given.keys() & {"quotes", "credit_curve"}:
-            given[field] = tuple(_point(field, index, point) for index, point in enumerate(given[field]))
+            given[field] = engine_points(field, given[field])
             if recovery is None and isinstance(given[field][0], engine.Quote):
                 raise InputError(("recovery_rate",), "is required to fit quotes: a decimal from 0 to below 1")
         name: forms.Name = form(label=label, recovery_rate=recovery or 0.0, **given)
         return name
 
 
-def _point(field: str, index: int, point: Quote | CreditPoint) -> forms.CreditPoint:
-    with inside(field, index):
-        return point.to_engine()
+def engine_points(field: str, points: Sequence[Quote | CreditPoint]) -> tuple[forms.CreditPoint, ...]:
+    made = []
+    for index, point in enumerate(points):
+        with inside(field, index):
+            made.append(point.to_engine())
+    return tuple(made)
 
 
 class Name(JointName):

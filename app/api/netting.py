@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator
 from app import engine
 from app.api import fields as kind
 from app.api.fields import MAX_TEXT, Model
-from app.api.names import CreditPoint, Name
+from app.api.names import CreditPoint, Name, engine_points
 from app.api.parts import Rates, Trade, WithRates
 from app.api.requests import Horizons, engine_name
 from app.engine import limits
@@ -66,13 +66,9 @@ class Index(Model):
     sector: kind.Text | None = Field(None, description="Any text: the sector of its names that have none of their own.")
 
     def to_engine(self, *path: str | int) -> engine.Index:
-        points = []
-        for k, point in enumerate(self.credit_curve):
-            with inside(*path, "credit_curve", k):
-                points.append(point.to_engine())
         with inside(*path):
             terms = self.model_dump(exclude={"credit_curve", "currency", "sector"})
-            return engine.Index(credit_curve=points, **terms)
+            return engine.Index(credit_curve=engine_points("credit_curve", self.credit_curve), **terms)
 
 
 class Foreign(Rates):

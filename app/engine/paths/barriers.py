@@ -5,7 +5,6 @@ are right on average over each step: chords would all lie on one side of a barri
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -34,10 +33,6 @@ def sampled(portfolio: Portfolio, allowance: work.Allowance) -> Floats:
     for k, (law, _, _) in enumerate(portfolio.credits):
         allowance.prepare(work.finding_barrier(law, portfolio.maturity))
         columns.append(law.barrier(t) / np.sqrt(t) if k < portfolio.parties else scaled_barrier(law, t))
-    return side_by_side(columns)
-
-
-def side_by_side(columns: Sequence[Floats]) -> Floats:
     return np.ascontiguousarray(np.array(columns).T)
 
 
